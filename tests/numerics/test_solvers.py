@@ -66,6 +66,9 @@ class Large:
 
     precise = residuals
 
+    def plain_residuals(self, point):
+        return self.function(point)
+
     def linearize(self, point):
         return self.function(point), csc_array(self.jacobian(point))
 

@@ -4,7 +4,7 @@ import math
 import struct
 from collections.abc import Callable, Iterator, Sequence
 
-from backsolve.algebra.recording import MASKS, NotCompilable, Operation
+from backsolve.algebra.recording import MASKS, NotCompilable, Recording
 from backsolve.algebra.staging import Stage, staged
 
 LOT = 64
@@ -16,7 +16,7 @@ _INSTRUCTIONS = {
     **{"add": "fadd contract", "subtract": "fsub contract", "multiply": "fmul contract"},
     **{"divide": "fdiv", "negative": "fneg"},
     **{"less": "fcmp olt", "less_equal": "fcmp ole", "equal": "fcmp oeq", "not_equal": "fcmp une"},
-    **{"bitwise_and": "and", "bitwise_or": "or"},
+    "bitwise_and": "and",
 }
 """To fuse a product with a sum leaves out a rounding, so every bound still holds."""
 _INTRINSICS = {"absolute": "fabs", "sqrt": "sqrt", "floor": "floor", "rint": "rint"}
@@ -46,24 +46,26 @@ class Assembly:
     There must be at least a LOT of rows. A mask is held in whole lanes, as vector units hold it, and written as a byte.
     """
 
-    def __init__(self, operations: Sequence[Operation], outputs: Sequence[int], columns: int) -> None:
-        self._operations, self._outputs, self._columns = operations, outputs, columns
-        uniform, self._stages = staged(operations, outputs)
-        self._uniform = dict.fromkeys(uniform)
+    def __init__(self, recording: Recording, outputs: Sequence[int], columns: int) -> None:
+        self._operations, self._outputs, self._columns = recording.operations, outputs, columns
+        uniform, self._stages = staged(recording, outputs)
+        self._uniform = {at: place for place, at in enumerate(uniform)}
+        """What is the same in every row is kept once, at the start of the scratch space."""
         self._names: dict[int, str] = {}
         """The values at hand in the stage that is being written."""
         self._slots: dict[int, int] = {}
         """Where in the scratch space a value is kept."""
         self._lines: list[str] = []
         self._block = "entry"
-        self.slots = 0
+        self.slots = -(-len(uniform) // LOT)
         self.calls: set[str] = set()
 
     def text(self) -> str:
         for at in self._uniform:
             self._names[at] = self._value(at)
         for at in (at for at in self._uniform if self._operations[at].name != "number"):
-            self._keep(at, [], "0")
+            one = self._emit(f"extractelement {self._type(at)} {self._names[at]}, i32 0")
+            self._lines.append(f"store {self._lane(at)} {one}, ptr {self._place(at, '')}")
         self._lines.append(
             f"%last = sub i64 %count, {LOT}\nbr label %lot\nlot:\n%wanted = phi i64 [0, %entry], [%next, %end]"
         )
@@ -100,11 +102,7 @@ class Assembly:
         free: list[int] = []
         for count, stage in enumerate(self._stages):
             self._write_stage(stage, [at for at in stage.operations if last_use.get(at, 0) > count], free)
-            free += [
-                self._slots.pop(at)
-                for at in list(self._slots)
-                if at not in self._uniform and last_use[at] == count
-            ]
+            free += [self._slots.pop(at) for at in list(self._slots) if last_use[at] == count]
 
         def write_out(row: str) -> None:
             for place, at in enumerate(self._outputs, self._columns):
@@ -160,6 +158,8 @@ class Assembly:
         self._block = f"{name}.done"
 
     def _place(self, at: int, row: str) -> str:
+        if at in self._uniform:
+            return self._emit(f"getelementptr double, ptr %scratch, i64 {self._uniform[at]}")
         slot = self._emit(f"getelementptr double, ptr %scratch, i64 {self._slots[at] * LOT}")
         return self._emit(f"getelementptr double, ptr {slot}, i64 {row}")
 
@@ -169,13 +169,23 @@ class Assembly:
         self._lines.append(f"store {self._type(at)} {self._names[at]}, ptr {self._place(at, row)}, align 8")
 
     def _fetched(self, at: int, row: str) -> str:
-        if at not in self._names:
-            is_number = self._operations[at].name == "number"
-            place = None if is_number else self._place(at, "0" if at in self._uniform else row)
-            self._names[at] = (
-                self._emit(f"load {self._type(at)}, ptr {place}, align 8") if place else self._value(at)
-            )
-        return self._names[at]
+        if at in self._names:
+            return self._names[at]
+        if self._operations[at].name == "number":
+            name = self._value(at)
+        elif at in self._uniform:
+            name = self._spread(at, self._place(at, row))
+        else:
+            name = self._emit(f"load {self._type(at)}, ptr {self._place(at, row)}, align 8")
+        return self._names.setdefault(at, name)
+
+    def _spread(self, at: int, place: str) -> str:
+        """One stored value in every lane."""
+        kind, lane = self._type(at), self._lane(at)
+        first = self._emit(
+            f"insertelement {kind} poison, {lane} {self._emit(f'load {lane}, ptr {place}')}, i32 0"
+        )
+        return self._emit(f"shufflevector {kind} {first}, {kind} poison, <{_LANES} x i32> zeroinitializer")
 
     def _in_array(self, place: int, kind: str, row: str) -> str:
         array = self._emit(f"load ptr, ptr {self._emit(f'getelementptr ptr, ptr %arrays, i64 {place}')}")
@@ -187,6 +197,9 @@ class Assembly:
 
     def _type(self, at: int) -> str:
         return _WHOLES if self._operations[at].name in MASKS else _NUMBERS
+
+    def _lane(self, at: int) -> str:
+        return "i64" if self._operations[at].name in MASKS else "double"
 
     def _inverted(self, mask: str) -> str:
         return self._emit(f"xor {_WHOLES} {mask}, {_each('i64', -1)}")
@@ -219,13 +232,9 @@ class Assembly:
                 place = self._in_array(data, "double", row)
                 return self._emit(f"load {_NUMBERS}, ptr {place}, align 1")
             case "scalar" | "error":
-                one = self._emit(
-                    f"load double, ptr {self._emit(f'getelementptr double, ptr %scalars, i64 {data}')}"
-                )
-                first = self._emit(f"insertelement {_NUMBERS} poison, double {one}, i32 0")
-                return self._emit(
-                    f"shufflevector {_NUMBERS} {first}, {_NUMBERS} poison, <{_LANES} x i32> zeroinitializer"
-                )
+                return self._spread(at, self._emit(f"getelementptr double, ptr %scalars, i64 {data}"))
+            case "truth":
+                return _each("i64", -data)
             case "where":
                 return self._where(self._bits(args[0]), *args[1:])
             case "invert":

@@ -14,6 +14,7 @@ from backsolve.language.tree import (
     Node,
     apply,
     divide,
+    kinds_in,
     leaves,
     literal,
     number,
@@ -84,7 +85,7 @@ class Form:
     @cached_property
     def calls(self) -> tuple[Node, ...]:
         """Those of functions that are not built in."""
-        parts = (part for case in self.cases for part in case if part)
+        parts = (part for case in self.cases for part in case if part and "function" in kinds_in(part))
         return tuple(dict.fromkeys(node for part in parts for node in walk(part) if node.kind == "function"))
 
     @cached_property

@@ -1,8 +1,10 @@
 """Machine code for a recording, by llvmlite. It holds only arithmetic and numbers, and none of a sheet's text."""
 
 import ctypes
+import os
 import threading
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -13,7 +15,14 @@ _MOST_OPERATIONS = 20_000
 """Past this, compiling takes longer than NumPy does for most lists."""
 _SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_int64, *[ctypes.c_void_p] * 3)
 _ALIGNMENT = 64
+_SHARE = 8_000_000
+"""Operations times rows: the work that a thread takes at one time. It is several times that of starting one."""
+_MOST_THREADS = 8
 _compiling = threading.Lock()
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Kernel:
@@ -24,9 +33,9 @@ class Kernel:
         if len(operations) > _MOST_OPERATIONS:
             raise NotCompilable
         self._types = [bool if operations[output.at].name in MASKS else float for output in outputs]
-        assembly = Assembly(operations, [output.at for output in outputs], columns)
+        assembly = Assembly(recording, [output.at for output in outputs], columns)
         text = assembly.text()
-        self._scratch = assembly.slots * LOT
+        self._scratch, self._share = assembly.slots * LOT, max(_SHARE // len(operations), LOT)
         try:
             from llvmlite import binding as llvm
         except (ImportError, OSError):
@@ -52,7 +61,21 @@ class Kernel:
         outputs = [*into, *(np.empty(count, kind) for kind in self._types[len(into) :])]
         arrays = [*(np.ascontiguousarray(column, float) for column in columns), *outputs]
         assert count >= LOT and all(len(array) == count and array.flags.c_contiguous for array in arrays)
-        addresses = (ctypes.c_void_p * len(arrays))(*(array.ctypes.data for array in arrays))
-        scratch = np.zeros(self._scratch + _ALIGNMENT)
-        self._rows(count, addresses, scalars.ctypes.data, -(-scratch.ctypes.data // _ALIGNMENT) * _ALIGNMENT)
+        places = [(array.ctypes.data, array.itemsize) for array in arrays]
+        shares = max(count // self._share, 1)
+        waiting = iter([(count * at // shares, count * (at + 1) // shares) for at in range(shares)])
+
+        def work() -> None:
+            scratch = np.zeros(self._scratch + _ALIGNMENT)
+            aligned = -(-scratch.ctypes.data // _ALIGNMENT) * _ALIGNMENT
+            for start, stop in waiting:
+                addresses = (ctypes.c_void_p * len(places))(*(first + start * size for first, size in places))
+                self._rows(stop - start, addresses, scalars.ctypes.data, aligned)
+
+        # A row's result does not depend on its neighbours, so the threads change no number.
+        with ThreadPoolExecutor(_MOST_THREADS) as pool:
+            others = [pool.submit(work) for _ in range(min(shares, _cores(), _MOST_THREADS) - 1)]
+            work()
+        for other in others:
+            other.result()
         return outputs

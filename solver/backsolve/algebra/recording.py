@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-MASKS = frozenset("less less_equal equal not_equal bitwise_and bitwise_or invert".split())
-"""The operations that give true or false. All are named as in NumPy."""
+MASKS = frozenset("truth less less_equal equal not_equal bitwise_and invert".split())
+"""The operations that give true or false. All but the constant are named as in NumPy."""
 _MIRRORED = {"greater": "less", "greater_equal": "less_equal"}
 _ON_MASKS = {"bitwise_and": 2, "bitwise_or": 2, "invert": 1, "where": 1}
 """How many of their arguments are masks."""
 _NEVER_NEGATIVE = ("absolute", "sqrt", "exp", "error")
+_CONSTANTS = ("number", "truth")
 
 
 class NotCompilable(TypeError):
@@ -21,84 +22,131 @@ class Operation(NamedTuple):
     name: str
     args: tuple[int, ...]
     data: Any = None
-    """For a `column`, a `scalar` or an `error`, its place among the inputs; for a `number`, its value."""
+    """For a `column`, a `scalar` or an `error`, its place among the inputs; for a constant, its value."""
 
 
 class Recording:
-    """Operations in order. One that repeats is noted once, and one that changes nothing not at all."""
+    """Operations in order. One that repeats is noted once, and one that changes nothing not at all.
+
+    Logic is held in `and` and `not` alone, so that two spellings of one condition mostly come out as one.
+    """
 
     def __init__(self) -> None:
         self.operations: list[Operation] = []
+        self.is_size: list[bool] = []
+        """It is never negative."""
+        self.varies: list[bool] = []
+        """It rests on a column."""
+        self._is_choice: list[bool] = []
+        """It is one of some constants, as a condition is one of 1, 0 and NaN."""
         self._places: dict[Operation, int] = {}
-        self._is_size: list[bool] = []
-        self._is_truth: list[bool] = []
 
     def put(self, name: str, *args: int, data: Any = None) -> "Symbol":
         if (operation := Operation(name, args, data)) not in self._places:
             self._places[operation] = len(self.operations)
             self.operations.append(operation)
-            keeps_sign = name in ("add", "multiply", "divide") and all(self._is_size[at] for at in args)
-            self._is_size.append(
-                keeps_sign or name in _NEVER_NEGATIVE or (name == "number" and float(data) >= 0)
+            numbers = args[name == "where" :]
+            keeps_sign = name in ("add", "multiply", "divide", "where") and all(
+                self.is_size[at] for at in numbers
             )
-            self._is_truth.append(
-                name == "number" or (name == "where" and all(self._is_truth[at] for at in args[1:]))
+            self.is_size.append(
+                keeps_sign or name in _NEVER_NEGATIVE or (name == "number" and data[0] != "-")
+            )
+            self.varies.append(name == "column" or any(self.varies[at] for at in args))
+            self._is_choice.append(
+                name == "number" or (name == "where" and all(self._is_choice[at] for at in numbers))
             )
         return Symbol(self, self._places[operation])
 
     def symbol(self, value: Any, as_mask: bool = False) -> "Symbol":
         if not isinstance(value, Symbol):
+            if np.ndim(value):
+                raise NotCompilable
             # As text, NaN equals itself.
-            value = self.put("number", data=repr(self._scalar(value)))
-        is_mask = self.operations[value.at].name in MASKS
-        if is_mask == as_mask:
-            return value  # type: ignore[no-any-return]
-        return (
-            self.put("not_equal", value.at, self.symbol(0).at)
-            if as_mask
-            else self.put("where", value.at, self.symbol(1).at, self.symbol(0).at)
-        )
+            return (
+                self.put("truth", data=bool(value))
+                if as_mask
+                else self.put("number", data=repr(float(value)))
+            )
+        if (value.operation.name in MASKS) == as_mask:
+            return value
+        return self.apply("not_equal", value, 0) if as_mask else self.apply("where", value, 1, 0)
 
-    def apply(self, name: str, *args: Any) -> Any:
-        """A Symbol; or True or False, for a mask that is the same in every case."""
+    def apply(self, name: str, *args: Any) -> "Symbol":
         if name in _MIRRORED:
             name, args = _MIRRORED[name], args[::-1]
-        if name == "isfinite":
-            return abs(args[0]) < np.inf
-        constants = [None if isinstance(arg, Symbol) else self._scalar(arg) for arg in args]
-        if (simpler := self._simplified(name, args, constants)) is not None:
-            return simpler
         symbols = [self.symbol(arg, at < _ON_MASKS.get(name, 0)) for at, arg in enumerate(args)]
-        return self.put(name, *(symbol.at for symbol in symbols))
+        if name == "isfinite":
+            return self._is_finite(*symbols)
+        if name == "bitwise_or":
+            return self.apply("invert", ~symbols[0] & ~symbols[1])
+        if name == "bitwise_and":
+            symbols.sort(key=lambda symbol: symbol.at)
+        if (key := Operation(name, tuple(symbol.at for symbol in symbols))) not in self._places:
+            simpler = self._chosen(*symbols) if name == "where" else self._simplified(name, symbols)
+            self._places[key] = (self.put(name, *key.args) if simpler is None else simpler).at
+        return Symbol(self, self._places[key])
 
-    @staticmethod
-    def _scalar(value: Any) -> float:
-        if np.ndim(value):
-            raise NotCompilable
-        return float(value)
+    def _is_finite(self, value: "Symbol") -> "Symbol":
+        if value.operation.name == "where" and any(arm.constant is not None for arm in value.args[1:]):
+            mask, yes, no = value.args
+            return self._either(mask, self._is_finite(yes), self._is_finite(no))
+        return self.apply("less", abs(value), np.inf)
 
-    def _simplified(self, name: str, args: tuple[Any, ...], constants: list[float | None]) -> Any:
-        first = self.operations[args[0].at] if isinstance(args[0], Symbol) else None
-        idle = {"multiply": 1, "add": 0, "bitwise_and": 1, "bitwise_or": 0}.get(name)
-        if idle is not None and idle in constants:
-            return self.symbol(args[1 - constants.index(idle)], name in MASKS)
-        if idle is not None and name in MASKS and 1 - idle in constants:
-            return np.bool_(1 - idle)
-        if name in ("divide", "subtract") and constants[1] == (name == "divide"):
-            return self.symbol(args[0])
-        if name == "absolute" and self._is_size[args[0].at]:
-            return args[0]
-        if first and name == "absolute" and first.name == "negative":
-            return abs(Symbol(self, first.args[0]))
-        if first and name == "invert" and first.name == "invert":
-            return Symbol(self, first.args[0])
-        if first and name == "equal" and constants[1] is not None and self._is_truth[args[0].at]:
-            # A condition is a choice among 1, 0 and NaN, so to test it takes only its masks.
-            if first.name == "number":
-                return np.bool_(float(first.data) == constants[1])
-            mask, yes, no = (Symbol(self, at) for at in first.args)
-            return (mask & (yes == constants[1])) | (~mask & (no == constants[1]))
-        return None
+    def _either(self, mask: "Symbol", yes: "Symbol", no: "Symbol") -> "Symbol":
+        if yes.operation.name not in MASKS:
+            return self.apply("where", mask, yes, no)
+        if yes.at == no.at:
+            return yes
+        parts = [mask & yes, ~mask & no]
+        # As a conjunction where that is as short, since then each part can be taken as a test of its own.
+        is_either = yes.constant is False or no.constant is False
+        return (
+            self.apply("bitwise_or", *parts)
+            if is_either
+            else self.apply("bitwise_and", ~mask | yes, mask | no)
+        )
+
+    def _chosen(self, mask: "Symbol", yes: "Symbol", no: "Symbol") -> "Symbol | None":
+        if mask.constant is not None or yes.at == no.at:
+            return yes if mask.constant else no
+        if mask.operation.name == "invert":
+            return self.apply("where", ~mask, no, yes)
+        arms = [
+            arm.args[place] if arm.operation.name == "where" and arm.operation.args[0] == mask.at else arm
+            for place, arm in ((1, yes), (2, no))
+        ]
+        return None if arms[0] is yes and arms[1] is no else self.apply("where", mask, *arms)
+
+    def _simplified(self, name: str, args: list["Symbol"]) -> "Symbol | None":
+        first, constants = args[0], [arg.constant for arg in args]
+        if None not in constants:
+            with np.errstate(all="ignore"):
+                return (
+                    self.symbol(getattr(np, name)(*constants), name in MASKS) if hasattr(np, name) else None
+                )
+        if (
+            idle := {"multiply": 1, "add": 0, "bitwise_and": True}.get(name)
+        ) is not None and idle in constants:
+            return args[1 - constants.index(idle)]
+        if name == "bitwise_and" and (False in constants or args[1].operation[:2] == ("invert", (first.at,))):
+            return self.symbol(False, as_mask=True)
+        if (
+            (name == "bitwise_and" and first.at == args[1].at)
+            or (name in ("divide", "subtract") and constants[1] == (name == "divide"))
+            or (name == "absolute" and self.is_size[first.at])
+        ):
+            return first
+        if (name, first.operation.name) in (("absolute", "negative"), ("invert", "invert")):
+            return self.apply(name, *first.args) if name == "absolute" else first.args[0]
+        [at, *others] = {arg.at for arg, constant in zip(args, constants, strict=True) if constant is None}
+        if others or not self._is_choice[at]:
+            return None
+        # Each constant is worked now, which leaves only the masks for the rows.
+        mask, *arms = Symbol(self, at).args
+        return self._either(
+            mask, *(self.apply(name, *(arm if arg.at == at else arg for arg in args)) for arm in arms)
+        )
 
 
 def _operator(name: str, is_reflected: bool = False) -> Callable[..., Any]:
@@ -110,6 +158,20 @@ class Symbol:
 
     def __init__(self, recording: Recording, at: int) -> None:
         self.recording, self.at = recording, at
+
+    @property
+    def operation(self) -> Operation:
+        return self.recording.operations[self.at]
+
+    @property
+    def args(self) -> list["Symbol"]:
+        return [Symbol(self.recording, at) for at in self.operation.args]
+
+    @property
+    def constant(self) -> Any:
+        """Its value, if that is known while recording. Otherwise None."""
+        name, _, data = self.operation
+        return None if name not in _CONSTANTS else float(data) if name == "number" else data
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *args: Any, **options: Any) -> Any:
         if method != "__call__" or options:

@@ -6,9 +6,9 @@ from graphlib import TopologicalSorter
 from itertools import groupby
 from typing import NamedTuple
 
-from backsolve.algebra.recording import Operation
+from backsolve.algebra.recording import Operation, Recording
 
-_LONGEST = 80
+_LONGEST = 120
 _SHORTEST_SKIPPED = 12
 """Fewer operations than this cost less than a test of whether any row needs them."""
 
@@ -53,12 +53,10 @@ def _in_order(operations: Sequence[Operation], paths: dict[int, Path], varying: 
     return ordered
 
 
-def staged(operations: Sequence[Operation], outputs: Sequence[int]) -> tuple[list[int], list[Stage]]:
+def staged(recording: Recording, outputs: Sequence[int]) -> tuple[list[int], list[Stage]]:
     """Of what the outputs rest on: that which is the same in every row, and the stages of the rest."""
-    paths, varying = _paths(operations, outputs), set[int]()
-    for at in sorted(paths):
-        if operations[at].name == "column" or not varying.isdisjoint(operations[at].args):
-            varying.add(at)
+    paths = _paths(operations := recording.operations, outputs)
+    varying = {at for at in paths if recording.varies[at]}
     stages: list[Stage] = []
     for path, group in groupby(_in_order(operations, paths, varying), paths.__getitem__):
         run = list(group)

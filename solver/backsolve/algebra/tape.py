@@ -5,9 +5,10 @@ derivatives (forward mode), or values with a first-order bound on their rounding
 """
 
 import math
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from backsolve.language.tree import COMPARISONS, ZERO, Node, literal
@@ -19,6 +20,10 @@ _CONSTANTS = {"pi": PI_VALUE, "nan": math.nan}
 _SMALL_POWERS = {Fraction(2): "square", Fraction(3): "cube", Fraction(1, 2): "sqrt"}
 _PLUS, _MINUS, _TIMES, _SELECT = (PRIMITIVES[name] for name in ("+", "-", "*", "select"))
 _INFINITY = PRECISE.number(math.inf)
+_CHAINED = frozenset(("+", "*", "min", "max", "and", "or"))
+_VALUE, _ERROR = itemgetter(0), itemgetter(1)
+_new = tuple.__new__
+"""Makes a named tuple in a third of the time that calling its class takes."""
 _LARGEST = 10**308
 _ONLY_ROUNDING = 1e-9
 """A result within its error, and this small beside its operands, is zero. A larger error has lost it."""
@@ -43,83 +48,100 @@ _Step = tuple[Any, Any, tuple[int, ...]]
 """A primitive, its kernel and its arguments; or the error of a number, the number, and no arguments."""
 
 
+class _Writer:
+    """Instructions in order, each just once."""
+
+    def __init__(self, arity: int) -> None:
+        self._arity = arity
+        self._registers: dict[Hashable, int] = {}
+        self.code: list[tuple[str, tuple[int, ...], Any]] = []
+
+    def put(self, kind: str, args: tuple[int, ...], data: Any = None) -> int:
+        # A fraction is slow to hash.
+        item = kind, args, data
+        key = data.as_integer_ratio() if type(data) is Fraction else item
+        if (register := self._registers.get(key)) is None:
+            register = self._registers[key] = self._arity + len(self.code)
+            self.code.append(item)
+        return register
+
+    def emit(self, node: Node) -> int:
+        kind, args, data = node
+        put = self.put
+        if kind == "slot":
+            return data  # type: ignore[no-any-return]
+        if kind in _CONSTANTS:
+            return put("number", (), _CONSTANTS[kind])
+        if (value := literal(node)) is not None and _fits_a_double(value):
+            return put("number", (), value)
+        first = self.emit(args[0])
+        if kind in _CHAINED:
+            for arg in args[1:]:
+                if kind == "+" and arg.kind == "neg":
+                    first = put("-", (first, self.emit(arg.args[0])))
+                else:
+                    first = put(kind, (first, self.emit(arg)))
+            return first
+        if kind == "mod":
+            divisor = self.emit(args[1])
+            return put("-", (first, put("*", (divisor, put("floor", (put("/", (first, divisor)),))))))
+        if kind == "^" and (exponent := literal(args[1])) in _SMALL_POWERS:
+            return put(_SMALL_POWERS[exponent], (first,))
+        return put(kind, (first, *map(self.emit, args[1:])), data)
+
+
 class Tape:
-    """Computes `outputs` from `arity` slots. Equal subexpressions are computed once."""
+    """Computes `outputs` from `arity` slots. Equal subexpressions are computed once.
+
+    Sums and products are most of all the work, so each pass writes them out.
+    """
 
     def __init__(self, outputs: Sequence[Node], arity: int) -> None:
-        self.arity = arity
-        registers: dict[Instruction, int] = {}
-        self.outputs = [self._emit(node, registers) for node in outputs]
-        self.instructions = list(registers)
-        self._programs: dict[Arithmetic, list[_Step]] = {}
+        self.arity, writer = arity, _Writer(arity)
+        self.outputs, self._code = list(map(writer.emit, outputs)), writer.code
+        """The instructions as plain tuples, which the garbage collector need not follow."""
+        self._programs: dict[Arithmetic, tuple[list[Any], list[Any], list[tuple[int, ...]]]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {
-            "arity": self.arity,
-            "outputs": self.outputs,
-            "instructions": self.instructions,
-            "_programs": {},
-        }
-
-    def _emit(self, node: Node, registers: dict[Instruction, int]) -> int:
-        def put(kind: str, *args: int, data: Any = None) -> int:
-            return registers.setdefault(Instruction(kind, args, data), self.arity + len(registers))
-
-        if node.kind == "slot":
-            return int(node.data)
-        if node.kind in _CONSTANTS:
-            return put("number", data=_CONSTANTS[node.kind])
-        if (value := literal(node)) is not None and abs(value) < _LARGEST:
-            return put("number", data=value)
-        first = self._emit(node.args[0], registers)
-        if node.kind == "mod":
-            divisor = self._emit(node.args[1], registers)
-            return put("-", first, put("*", divisor, put("floor", put("/", first, divisor))))
-        if node.kind == "^" and (exponent := literal(node.args[1])) in _SMALL_POWERS:
-            return put(_SMALL_POWERS[exponent], first)
-        if node.kind not in ("+", "*", "min", "max", "and", "or"):
-            return put(
-                node.kind, first, *(self._emit(arg, registers) for arg in node.args[1:]), data=node.data
-            )
-        for arg in node.args[1:]:
-            if node.kind == "+" and arg.kind == "neg":
-                first = put("-", first, self._emit(arg.args[0], registers))
-            else:
-                first = put(node.kind, first, self._emit(arg, registers))
-        return first
+        return {"arity": self.arity, "outputs": self.outputs, "_code": self._code, "_programs": {}}
 
     @classmethod
     def chained(
         cls, inputs: Sequence[str], steps: Iterable[tuple[str, "Tape", Sequence[str]]], outputs: Sequence[str]
     ) -> "Tape":
         """One tape for several steps. Each has a name for its first output, its tape, and the names in its slots."""
-        tape, registers = cls((), len(inputs)), dict[Instruction, int]()
+        tape, writer = cls((), len(inputs)), _Writer(len(inputs))
         place = {name: at for at, name in enumerate(inputs)}
         for target, part, names in steps:
-            moved = [place[name] if name in place else tape._emit(ZERO, registers) for name in names]
+            moved = [place[name] if name in place else writer.emit(ZERO) for name in names]
             for kind, args, data in part.instructions:
-                instruction = Instruction(kind, tuple(moved[arg] for arg in args), data)
-                moved.append(registers.setdefault(instruction, tape.arity + len(registers)))
+                moved.append(writer.put(kind, tuple(moved[arg] for arg in args), data))
             place[target] = moved[part.outputs[0]]
-        tape.outputs, tape.instructions = [place[name] for name in outputs], list(registers)
+        tape.outputs, tape._code = [place[name] for name in outputs], writer.code
         return tape
 
     @cached_property
-    def primitives(self) -> frozenset[Primitive]:
-        return frozenset(item.primitive for item in self.instructions if item.args)
+    def instructions(self) -> list[Instruction]:
+        return [_new(Instruction, item) for item in self._code]
 
-    def _program(self, arithmetic: Arithmetic) -> list[_Step]:
-        if arithmetic not in self._programs:
-            program: list[_Step] = []
-            for item in self.instructions:
-                if item.args:
-                    program.append((item.primitive, item.primitive.within(arithmetic), item.args))
+    @cached_property
+    def primitives(self) -> frozenset[Primitive]:
+        kinds = {(kind, data) for kind, args, data in self._code if args}
+        return frozenset(Instruction(kind, (), data).primitive for kind, data in kinds)
+
+    def _program(self, arithmetic: Arithmetic) -> Iterator[_Step]:
+        """Kept as three lists, as a tuple for each step would burden the garbage collector."""
+        if (program := self._programs.get(arithmetic)) is None:
+            heads, functions, _ = program = [], [], [args for _, args, _ in self._code]
+            for kind, args, data in self._code:
+                if args:
+                    heads.append(primitive := data.primitive if data else PRIMITIVES[kind])
+                    functions.append(primitive.within(arithmetic))
                 else:
-                    value = arithmetic.number(item.data)
-                    error = None if _is_a_double(item.data) else abs(value) * arithmetic.epsilon
-                    program.append((error, value, ()))
+                    functions.append(value := arithmetic.number(data))
+                    heads.append(None if _is_a_double(data) else abs(value) * arithmetic.epsilon)
             self._programs[arithmetic] = program
-        return self._programs[arithmetic]
+        return zip(*program)  # noqa: B905
 
     def registers(self, arithmetic: Arithmetic, inputs: Sequence[Any]) -> list[Any]:
         values = list(inputs)
@@ -127,7 +149,7 @@ class Tape:
             if len(args) == 2:
                 values.append(function(values[args[0]], values[args[1]]))
             else:
-                values.append(function(*[values[at] for at in args]) if args else function)
+                values.append(function(*map(values.__getitem__, args)) if args else function)
         return values
 
     def with_fixed(self, count: int, fixed: Sequence[Any]) -> Callable[[Sequence[Any]], list[Any]]:
@@ -171,63 +193,73 @@ class Tape:
         self, arithmetic: Arithmetic, inputs: Sequence[Any], seeds: Sequence[Any]
     ) -> list[tuple[Any, Any]]:
         """Each output with its derivative along `seeds`. None stands for a derivative of zero."""
-        values, slopes = self.registers(arithmetic, inputs), list(seeds)
-        for primitive, _, args in self._program(arithmetic):
-            if primitive is _SELECT:
-                slopes.append(_selected(arithmetic, values[args[0]], slopes[args[1]], slopes[args[2]]))
-                continue
-            total, result = None, values[len(slopes)]
-            for at, partial in zip(args, primitive.partials, strict=False) if args else ():
-                if (term := slopes[at]) is None:
-                    continue
-                if partial == -1:
-                    total = -term if total is None else total - term
-                    continue
-                if partial != 1:
-                    term = term * partial(arithmetic, result, *[values[arg] for arg in args])
-                total = term if total is None else total + term
-            slopes.append(total)
+        values, slopes = list(inputs), list(seeds)
+        for primitive, function, args in self._program(arithmetic):
+            if not args:
+                value, slope = function, None
+            elif primitive is _TIMES or primitive is _PLUS or primitive is _MINUS:
+                first, second = args
+                value, slope, other = function(values[first], values[second]), slopes[first], slopes[second]
+                if primitive is _TIMES:
+                    slope = None if slope is None else slope * values[second]
+                    other = None if other is None else other * values[first]
+                if other is not None and primitive is _MINUS:
+                    slope = -other if slope is None else slope - other
+                elif other is not None:
+                    slope = other if slope is None else slope + other
+            else:
+                value = function(*(operands := [values[at] for at in args]))
+                slope = _slope(arithmetic, primitive, value, operands, [slopes[at] for at in args])
+            values.append(value)
+            slopes.append(slope)
         return [(values[at], slopes[at]) for at in self.outputs]
 
     def gradient(self, arithmetic: Arithmetic, inputs: Sequence[Any], wanted: Any) -> tuple[Any, list[Any]]:
         """The first output and its derivative by each wanted slot, in one pass backwards. The others get 0."""
-        values, program, matters = self.registers(arithmetic, inputs), self._program(arithmetic), list(wanted)
+        values, program, matters = (
+            self.registers(arithmetic, inputs),
+            list(self._program(arithmetic)),
+            list(wanted),
+        )
         for _, _, args in program:
-            matters.append(any(map(matters.__getitem__, args)))
+            is_pair = len(args) == 2
+            matters.append(
+                matters[args[0]] or matters[args[1]] if is_pair else any(map(matters.__getitem__, args))
+            )
         adjoints: list[Any] = [None] * len(values)
         adjoints[self.outputs[0]] = 1.0 if matters[self.outputs[0]] else None
-        branches = _SELECT in self.primitives
-        for at in range(len(values) - 1, self.arity - 1, -1):
-            primitive, _, args = program[at - self.arity]
-            if (adjoint := adjoints[at]) is None:
+        branches, at = _SELECT in self.primitives, len(values)
+        for primitive, _, args in reversed(program):
+            if (adjoint := adjoints[at := at - 1]) is None:
                 continue
-            operands = [values[arg] for arg in args]
-            for arg, partial in zip(args, primitive.partials, strict=False):
-                if matters[arg] and partial:
-                    term = adjoint * (
-                        partial if isinstance(partial, int) else partial(arithmetic, values[at], *operands)
-                    )
-                    # A branch that is not taken may have no value.
-                    term = arithmetic.where(adjoint == 0, 0.0, term) if branches else term
-                    adjoints[arg] = term if adjoints[arg] is None else adjoints[arg] + term
+            for place, partial in enumerate(primitive.partials):
+                if not (matters[arg := args[place]] and partial):
+                    continue
+                if primitive is _TIMES:
+                    partial = values[args[1 - place]]
+                elif type(partial) is not int:
+                    partial = partial(arithmetic, values[at], *map(values.__getitem__, args))
+                term = adjoint if primitive is _PLUS else adjoint * partial
+                # A branch that is not taken may have no value.
+                term = arithmetic.where(adjoint == 0, 0.0, term) if branches else term
+                adjoints[arg] = term if adjoints[arg] is None else adjoints[arg] + term
         return values[self.outputs[0]], [
             0.0 if adjoint is None else adjoint for adjoint in adjoints[: self.arity]
         ]
 
-    def bounded(self, arithmetic: Arithmetic, inputs: Sequence[Bounded]) -> list[Bounded]:
+    def bounded(self, arithmetic: Arithmetic, inputs: Sequence[tuple[Any, Any]]) -> list[Bounded]:
         values, errors = self.bounded_registers(arithmetic, inputs)
-        return [Bounded(values[at], 0.0 if errors[at] is None else errors[at]) for at in self.outputs]
+        return [_new(Bounded, (values[at], 0.0 if errors[at] is None else errors[at])) for at in self.outputs]
 
     def bounded_registers(
-        self, arithmetic: Arithmetic, inputs: Sequence[Bounded]
+        self, arithmetic: Arithmetic, inputs: Sequence[tuple[Any, Any]]
     ) -> tuple[list[Any], list[Any]]:
-        values, errors = [item[0] for item in inputs], [item[1] for item in inputs]
+        values, errors = list(map(_VALUE, inputs)), list(map(_ERROR, inputs))
         is_precise, epsilon = arithmetic is PRECISE, arithmetic.epsilon
         for primitive, function, args in self._program(arithmetic):
             if not args:
                 value, error = function, primitive
             elif primitive is _TIMES or primitive is _PLUS or primitive is _MINUS:
-                # These are most of all the work, so they are written out.
                 first, second = args
                 left, right = values[first], values[second]
                 left_error, right_error = errors[first], errors[second]
@@ -247,33 +279,37 @@ class Tape:
                 if is_precise and not error < size < _INFINITY:
                     value = _settled(primitive, value, error, left)
             else:
-                operands = [values[at] for at in args]
-                value, error = _bounded(
-                    arithmetic, primitive, function, operands, [errors[at] for at in args]
-                )
+                operands, theirs = list(map(values.__getitem__, args)), list(map(errors.__getitem__, args))
+                value, error = _bounded(arithmetic, primitive, function, operands, theirs)
             values.append(value)
             errors.append(error)
         return values, errors
+
+
+def _slope(
+    arithmetic: Arithmetic, primitive: Primitive, value: Any, operands: list[Any], slopes: list[Any]
+) -> Any:
+    if primitive is _SELECT:
+        return _selected(arithmetic, operands[0], slopes[1], slopes[2])
+    total = None
+    for term, partial in zip(slopes, primitive.partials, strict=False):
+        if term is not None:
+            term = term * (partial if isinstance(partial, int) else partial(arithmetic, value, *operands))
+            total = term if total is None else total + term
+    return total
 
 
 def _bounded(
     arithmetic: Arithmetic, primitive: Primitive, function: Any, operands: list[Any], errors: list[Any]
 ) -> tuple[Any, Any]:
     if primitive.bounded:
-        return primitive.bounded(
-            arithmetic,
-            [
-                Bounded(one, 0.0 if error is None else error)
-                for one, error in zip(operands, errors, strict=True)
-            ],
-        )
+        return primitive.bounded(arithmetic, _paired(operands, errors))
     value, is_precise = function(*operands), arithmetic is PRECISE
     if primitive is _SELECT:
         return value, _selected(arithmetic, operands[0], errors[1], errors[2])
     if not primitive.partials:
-        known = [error for error in errors if error is not None]
-        is_decision = primitive.name in COMPARISONS or not primitive.is_smooth
-        if is_decision and known and not is_precise:
+        is_decision = not is_precise and (primitive.name in COMPARISONS or not primitive.is_smooth)
+        if is_decision and (known := [error for error in errors if error is not None]):
             value = _unless_in_doubt(primitive, value, operands, sum(known[1:], known[0]))
         return value, None
     epsilon = arithmetic.epsilon
@@ -296,11 +332,14 @@ def _bounded(
             )
         error = error + term
     if primitive.widened:
-        bounded = (
-            Bounded(one, 0.0 if term is None else term) for one, term in zip(operands, errors, strict=True)
-        )
-        value, error = primitive.widened(arithmetic, function, Bounded(value, error), *bounded)
+        value, error = primitive.widened(arithmetic, function, *_paired([value, *operands], [error, *errors]))
     return _settled(primitive, value, error, 1) if is_precise else value, error
+
+
+def _paired(values: list[Any], errors: list[Any]) -> list[Bounded]:
+    return [
+        _new(Bounded, (value, 0.0 if errors[at] is None else errors[at])) for at, value in enumerate(values)
+    ]
 
 
 def _selected(arithmetic: Arithmetic, test: Any, yes: Any, no: Any) -> Any:
@@ -320,12 +359,16 @@ def _unless_in_doubt(primitive: Primitive, value: Any, operands: list[Any], erro
     return DOUBLES.where(unsure, math.nan, value)
 
 
+def _fits_a_double(number: Fraction) -> bool:
+    top, bottom = number.as_integer_ratio()
+    return abs(top) < _LARGEST or abs(top) < _LARGEST * bottom
+
+
 def _is_a_double(number: Any) -> bool:
-    return (
-        float(number).as_integer_ratio() == number.as_integer_ratio()
-        if isinstance(number, Fraction)
-        else bool(float(number) == number)
-    )
+    if not isinstance(number, Fraction):
+        return bool(float(number) == number)
+    ratio = number.as_integer_ratio()
+    return ratio[1].bit_count() == 1 and float(number).as_integer_ratio() == ratio
 
 
 def _settled(primitive: Primitive, value: Any, error: Any, scale: Any) -> Any:

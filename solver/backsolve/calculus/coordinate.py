@@ -19,10 +19,9 @@ from backsolve.calculus.terms import Operation, definition, named_cases, names_i
 from backsolve.diagnostics import Diagnostic, SheetError
 from backsolve.execution.context import limits_of
 from backsolve.language.names import family_of
-from backsolve.language.tree import ONE, ZERO, Node, negate
+from backsolve.language.tree import ONE, ZERO, Node, negate, variable
 from backsolve.model.model import Relation
 from backsolve.model.operators import INFINITY
-from backsolve.model.statements import variable
 from backsolve.primitives.defined import call
 
 

@@ -10,10 +10,9 @@ from backsolve.diagnostics import Diagnostic
 from backsolve.execution.context import Context, given
 from backsolve.language.names import LOCAL, family_of
 from backsolve.language.printing import expression_text
-from backsolve.language.tree import ONE, Node, add, number, replace_leaves
+from backsolve.language.tree import ONE, Node, add, number, replace_leaves, variable
 from backsolve.model.givens import Givens
 from backsolve.model.model import Formula, Model, Relation
-from backsolve.model.statements import variable
 from backsolve.units.composing import compose_or_si
 from backsolve.units.inference import combine
 from backsolve.units.unit import PLAIN, dimension_of

@@ -56,9 +56,9 @@ def propagated(
         found |= {step.target: step.relation for step in flow.steps}
         searched = (
             (key, one)
-            for one, missing in flow.unknown_in.items()
-            if len(missing) == 1 and not one.form.leaves_gaps
-            for key in missing
+            for one, count in flow.open.items()
+            if count == 1 and not one.form.leaves_gaps
+            for key in filter(flow.users.__contains__, one.keys)
             if (one, key) not in unusable and one.keys.index(key) in one.form.equation_slots
         )
         if not (pair := next(searched, None)):

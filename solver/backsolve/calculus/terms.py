@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 from backsolve.algebra.form import Form, RuleCase
 from backsolve.diagnostics import Source
-from backsolve.language.tree import Node, apply, leaves, replace_leaves, slot
+from backsolve.language.tree import Node, apply, leaves, replace_leaves, slot, variable
 from backsolve.model.model import Relation, Written
 from backsolve.model.operators import OPERATORS
-from backsolve.model.statements import variable
 
 OPERAND = ".of"
 """Ends the key of a variable for what is inside an operator."""

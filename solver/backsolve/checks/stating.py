@@ -74,10 +74,11 @@ def with_study_inputs(call: Document) -> Document:
 
 def _active(checks: Iterable[Stated], layers: Sequence[Document], use_lists: bool) -> Iterator[Stated]:
     """`if given(x) then ...` is no check at all without x, so a rule sheet can offer one that needs more data."""
+    givens = None
     for one in checks:
         if not (guard := _IF_GIVEN.match(one.source.text)):
             yield one
-        elif merge(layers, use_lists).is_given(key_of(guard[1])):
+        elif (givens := givens or merge(layers, use_lists)).is_given(key_of(guard[1])):
             source = one.source._replace(text=one.source.text[guard.end() :])
             yield one._replace(source=source, is_guarded=True)
 

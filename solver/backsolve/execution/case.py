@@ -157,12 +157,18 @@ class Case:
 
     def _evaluated(self, step: Step, values: Values) -> Found | None:
         """A formula that has a value within its limits. From case to case, most have the same inputs."""
-        relation, model = step.relation, self.context.model
-        limits = tuple(limits_of(model.variables[step.target]))
+        relation, target, model = step.relation, step.target, self.context.model
+        limits = tuple(limits_of(model.variables[target])) if self._search else ()
 
         def evaluate() -> Found | None:
-            roots = self._closed_form(step, values).roots
-            return Found((step.target,), (relation,), step, roots, 0) if roots else None
+            assert step.closed_form
+            [item] = step.closed_form.tape.bounded(PRECISE, arguments(relation.keys, values))
+            own = {target: item}
+            if not is_finite(item.value) or (
+                limits and any(self.context.broken(limits, ChainMap(own, values)))
+            ):
+                return None
+            return Found((target,), (relation,), step, [Candidate(own, None, 0, (relation,))], 0)
 
         if len(model.relations) > _MOST_REMEMBERED:
             return evaluate()
@@ -274,11 +280,18 @@ class Case:
         """Puts the cases that apply in the place of each relation whose conditions can now be evaluated."""
         decided = False
         for relation in relations:
-            truths = active_cases(relation, outcome.values)
+            truths = self._truths(relation, outcome.values)
             if all(truth == truth for truth in truths):
                 self._replace(relation, relation.form.guards, truths, outcome)
                 decided = True
         return decided
+
+    def _truths(self, relation: Relation, values: Values) -> list[Any]:
+        """Most conditions are asked again and again before anything that they need is found."""
+        needed = map(values.get, map(relation.keys.__getitem__, relation.form.guard_slots))
+        return self.context.model.caches.formulas.once(
+            (relation, *needed), lambda: active_cases(relation, values)
+        )
 
     def _give_up(self, relations: Iterable[Relation], outcome: Outcome) -> bool:
         """When nothing else can be found, `known` of an unknown is false. One rule at a time, as it may give more."""
@@ -313,7 +326,7 @@ class Case:
             for found in outcome.found
             for relation in found.root.exact
             # Of joined rules only the first that applies was solved, so any others need checking.
-            if not relation.members or active_cases(relation, values).count(1) == 1
+            if not relation.members or self._truths(relation, values).count(1) == 1
         }
         decided = {event.relation: event.parts for event in outcome.events if isinstance(event, Decided)}
         for whole in model.relations:

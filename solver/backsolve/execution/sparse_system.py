@@ -44,17 +44,24 @@ class SparseSystem:
     def _bounded(self, arithmetic: Arithmetic, every: np.ndarray) -> tuple[Array, Array]:
         parts = [
             np.broadcast_arrays(
-                *form.residual.bounded(
-                    arithmetic, [Bounded(slot, abs(slot) * arithmetic.epsilon) for slot in slots]
-                )[0],
-                places[0],
+                *form.residual.bounded(arithmetic, list(zip(slots, errors, strict=True)))[0], places[0]
             )
-            for form, places, slots in self._slots(every)
+            for (form, places, slots), (*_, errors) in zip(
+                self._slots(every), self._slots(abs(every) * arithmetic.epsilon), strict=True
+            )
         ]
         return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
 
     def residuals(self, points: Array) -> tuple[Array, Array]:
         return self._bounded(DOUBLES, np.concatenate([points, self._doubles]))
+
+    def plain_residuals(self, points: Array) -> Array:
+        return np.concatenate(
+            [
+                np.broadcast_to(form.residual.values(DOUBLES, slots)[0], places.shape[1])
+                for form, places, slots in self._slots(np.concatenate([points, self._doubles]))
+            ]
+        )
 
     def precise(self, point: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """In extended precision or in 256 bits, as the point is."""

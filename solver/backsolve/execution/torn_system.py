@@ -98,7 +98,7 @@ class TornSystem:
 
     def admissible_first(self, points: Array) -> Array:
         """Those within all limits, and then a few that are not."""
-        if not len(points):
+        if len(points) < 2:
             return points
         fine = self.system.admissible(self.system.double_values(points), self.limits, len(points))
         return np.vstack([points[fine], points[~fine][:3]])

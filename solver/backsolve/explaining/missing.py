@@ -29,7 +29,7 @@ def missing_inputs(
 ) -> Iterator[Diagnostic]:
     """`wanted` are the variables that were freed or asked for: it is an error if one stays unknown."""
     variables, known = context.model.variables, frozenset(outcome.values)
-    if all(key in known or variable.internal for key, variable in variables.items()):
+    if all(variables[key].internal for key in variables.keys() - known):
         return
     failed = {key for fault in outcome.faults if isinstance(fault, NoRoot) for key in fault.block.unknowns}
     failed |= {fault.key for fault in outcome.faults if isinstance(fault, NoValue) and fault.key}

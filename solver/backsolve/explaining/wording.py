@@ -1,6 +1,7 @@
 """Values, rules and limits as they appear in messages."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 from backsolve.diagnostics import Source, comma_list
@@ -29,7 +30,10 @@ def quoted(sources: tuple[Source, ...]) -> str:
 class Wording:
     def __init__(self, model: Model) -> None:
         self.model = model
-        self._order = {key: at for at, key in enumerate(model.variables)}
+
+    @cached_property
+    def _order(self) -> dict[str, int]:
+        return {key: at for at, key in enumerate(self.model.variables)}
 
     def ordered(self, keys: Iterable[str]) -> list[str]:
         """In the sheet's order, with work terms last."""

@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,7 @@ from backsolve import size_limits
 from backsolve.diagnostics import SheetError, Source
 from backsolve.disk_cache import DiskCache
 from backsolve.language.names import NAME, valid_name
-from backsolve.language.tree import COMPARISONS, LOGIC, Node, depth, negate
+from backsolve.language.tree import COMPARISONS, LOGIC, Node, depth, negate, node_of, variable
 from backsolve.language.typography import plain
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ _GRAMMAR = r"""
 ?denial: comparison | _NOT denial                  -> deny
 ?comparison: sum (relation sum)*
 !relation: "=" | "==" | "<" | "<=" | ">" | ">=" | "<>" | "!="
-?sum: product (sign product)*
+?sum: product (sign product | TERMS)*
 !sign: "+" | "-"
 ?product: signed (times signed)*
 !times: "*" | "·" | "/"
@@ -68,13 +68,21 @@ QUOTED.2: /"[^"]+"|'\w+[-:(][^\s',=]*'/
 """
 DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 """The grammar's NUMBER, for those who look for one in other text."""
+_TERM = rf" *+([-+]) *+(?:(?>({DECIMAL})) *+\* *+)?([^\W\d]\w*+)(?= *+(?:[-+=)]|$))"
+_GRAMMAR += rf"TERMS.2: /(?=[-+])(?:{_TERM}){{4,}}+/"
+"""A run of terms such as `+ 2*x` is one token, as a large linear system has too many to take one by one."""
 _MEMORY = DiskCache("rules", __file__)
 _SAME_RELATION = {"==": "=", "!=": "<>"}
+_BRACKET = re.compile(r"[][()]")
+_NOT_VALUES = COMPARISONS | LOGIC | {"if", "invoke"}
 _COMMENT = re.compile(r"[;#].*", re.DOTALL)
 
 
 def decimal_value(text: str) -> Fraction:
     """The exact value of a decimal number; ValueError if it is beyond what a double can hold."""
+    whole, _, part = text.partition(".")
+    if len(text) < 30 and (whole + part).isdecimal():
+        return Fraction(int(whole + part), 10 ** len(part))
     if len(text) > 400 or re.search(r"[eE][-+]?0*[1-9]\d{3}", text):
         raise ValueError(text)
     value = Decimal(text)
@@ -83,11 +91,16 @@ def decimal_value(text: str) -> Fraction:
     return Fraction(value) if value else Fraction(0)
 
 
+@lru_cache(maxsize=4096)
+def _number(text: str) -> Node:
+    return Node("number", (), decimal_value(text))
+
+
 class _Builder:
     """Lark calls these as it parses, so no parse tree is built."""
 
     def number(self, parts: list[str]) -> Node:
-        return Node("number", (), decimal_value(parts[0]))
+        return _number(str(parts[0]))
 
     def quantity(self, parts: list[str]) -> Node:
         digits, _, unit = parts[0][:-1].partition("[")
@@ -98,7 +111,7 @@ class _Builder:
         return Node("imaginary", (self.quantity([digits + unit]) if unit else self.number([digits]),))
 
     def name(self, parts: list[str]) -> Node:
-        return Node("name", (), str(parts[0]))
+        return variable(str(parts[0]))
 
     def symbol(self, parts: list[str]) -> Node:
         return Node("symbol", (), parts[0].strip("'\""))
@@ -136,8 +149,15 @@ class _Builder:
         return _joined("*", factors)
 
     def sum(self, parts: list[Any]) -> Node:
-        rest = [self.signed(parts[at : at + 2]) for at in range(1, len(parts), 2)]
-        return Node("+", (parts[0], *rest))
+        terms, rest = [parts[0]], iter(parts[1:])
+        for mark in rest:
+            if len(mark) == 1:
+                terms.append(self.signed([mark, next(rest)]))
+                continue
+            for sign, factor, name in re.findall(_TERM, mark):
+                term = node_of(("*", (_number(factor), variable(name)), None)) if factor else variable(name)
+                terms.append(term if sign == "+" else node_of(("neg", (term,), None)))
+        return Node("+", tuple(terms))
 
     def comparison(self, parts: list[Any]) -> Node:
         pairs = [Node(parts[at], (parts[at - 1], parts[at + 1])) for at in range(1, len(parts), 2)]
@@ -233,7 +253,10 @@ def _parse_afresh(text: str, source: Source) -> Node:
     too_deep = SheetError(
         f"this nests more than {size_limits.NESTING} levels deep. Give its parts names of their own.", source
     )
-    if max(accumulate((mark in "([") - (mark in ")]") for mark in text), default=0) > size_limits.NESTING:
+    if (
+        max(accumulate(1 if mark in "([" else -1 for mark in _BRACKET.findall(text)), default=0)
+        > size_limits.NESTING
+    ):
         raise too_deep
     try:
         tree: Any = _parser().parse(text)
@@ -317,9 +340,10 @@ def _check_value(node: Node, source: Source, may_be_named: bool = False) -> None
         raise SheetError(
             "only a rule can have `using`. Give this a name in a rule, and use that here.", source
         )
-    if node.kind in COMPARISONS | LOGIC | {"if", "invoke"} or (node.kind == "named" and not may_be_named):
+    if node.kind in _NOT_VALUES or (node.kind == "named" and not may_be_named):
         raise SheetError(
             "a condition is not a number. Write a rule: if CONDITION then x = 1 else x = 0.", source
         )
-    for at, arg in enumerate(node.args):
-        _check_value(arg, source, node.kind == "call" and (at > 0 or len(node.args) > 1))
+    for arg in node.args:
+        if arg.args:
+            _check_value(arg, source, node.kind == "call" and len(node.args) > 1)

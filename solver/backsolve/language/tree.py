@@ -2,6 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import lru_cache, partial
+from itertools import chain
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 
@@ -20,17 +23,26 @@ class Node(NamedTuple):
     data: Any = None
 
 
+node_of: Callable[[tuple[str, tuple[Node, ...], Any]], Node] = partial(tuple.__new__, Node)
+"""Twice as quick as calling the class, for where nodes are made by the thousand."""
 COMPARISONS = frozenset({"<", "<=", ">", ">=", "=", "<>"})
 LOGIC = frozenset({"and", "or", "not"})
 _MOST_BITS = 20_000
+_KIND, _ARGS = itemgetter(0), itemgetter(1)
 
 
 def number(value: int | Fraction) -> Node:
     return Node("number", (), Fraction(value))
 
 
+@lru_cache(maxsize=4096)
 def slot(position: int) -> Node:
     return Node("slot", (), position)
+
+
+@lru_cache(maxsize=4096)
+def variable(key: str) -> Node:
+    return Node("name", (), key)
 
 
 def apply(kind: str, *args: Node) -> Node:
@@ -69,30 +81,41 @@ def walk(root: Node) -> Iterator[Node]:
     """Every node, parents first and left to right."""
     stack = [root]
     while stack:
-        node = stack.pop()
-        yield node
-        stack.extend(reversed(node.args))
+        yield (node := stack.pop())
+        if args := node.args:
+            stack += args[::-1]
+
+
+def kinds_in(root: Node) -> frozenset[str]:
+    level, kinds = [root], set[str]()
+    while level:
+        kinds.update(map(_KIND, level))
+        level = list(chain.from_iterable(map(_ARGS, level)))
+    return frozenset(kinds)
 
 
 def depth(root: Node) -> int:
     level, count = [root], 0
     while level:
-        level = [arg for node in level for arg in node.args]
+        level = list(chain.from_iterable(map(_ARGS, level)))
         count += 1
     return count
 
 
 def leaves(root: Node, kind: str) -> list[Any]:
     """The data of each node of this kind, once, in order of appearance."""
-    return list(dict.fromkeys(node.data for node in walk(root) if node.kind == kind))
+    return list({node.data: None for node in walk(root) if node.kind == kind})
 
 
 def replace_leaves(root: Node, kind: str, replacement: Callable[[Any], Node]) -> Node:
-    if root.kind == kind:
-        return replacement(root.data)
-    if not root.args:
-        return root
-    return Node(root.kind, tuple(replace_leaves(arg, kind, replacement) for arg in root.args), root.data)
+    own, args, data = root
+    if own == kind:
+        return replacement(data)
+    return (
+        node_of((own, tuple([replace_leaves(arg, kind, replacement) for arg in args]), data))
+        if args
+        else root
+    )
 
 
 def factors_of(node: Node, power: int = 1) -> Iterator[tuple[Node, int]]:
@@ -119,7 +142,7 @@ def literal(node: Node) -> Fraction | None:
     if node.kind == "number":
         value: Fraction = node.data
         return value
-    if node.kind not in ("neg", "+", "*", "/"):
+    if node.kind not in ("neg", "+", "*", "/") or (node.args and node.args[-1].kind == "slot"):
         return None
     values = []
     for arg in node.args:

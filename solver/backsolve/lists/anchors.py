@@ -49,7 +49,10 @@ def _interpolated(rows: Rows, places: Rows, values: Array) -> Array:
     bends = np.diff(slopes) / (places[2:] - places[:-2])
     bends = np.concatenate([bends[:1], (bends[1:] + bends[:-1]) / 2, bends[-1:]])
     counts = np.diff(np.searchsorted(rows, places[1:-1]), prepend=0, append=len(rows))
-    left, right, value, slope, bend = (
-        np.repeat(part, counts) for part in (places[:-1], places[1:], values[:-1], slopes, bends)
-    )
-    return np.asarray(value + (rows - left) * (slope + (rows - right) * bend))
+    # In place, as new arrays of this size cost more than the arithmetic.
+    along, found = np.repeat(-places[:-1].astype(float), counts), np.repeat(bends, counts)
+    along += rows
+    for coefficients in (slopes - np.diff(places) * bends, values[:-1]):
+        found *= along
+        found += np.repeat(coefficients, counts)
+    return found

@@ -119,7 +119,7 @@ def in_si(typed: Any, unit: Unit) -> Bounded:
     """Listed values. The error is that of the decimal, of the factor and of their product."""
     values = unit.doubles_to_si(typed)
     roundings = 3 * (1 + abs(typed)) if unit.is_level else 3
-    return Bounded(values, (abs(values) + abs(float(unit.offset))) * (roundings * DOUBLES.epsilon))
+    return Bounded(values, (abs(values) + abs(float(unit.offset))) * roundings * DOUBLES.epsilon)
 
 
 def extended_in_si(typed: Array, unit: Unit) -> Bounded:

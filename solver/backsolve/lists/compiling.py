@@ -1,11 +1,11 @@
 """A trace as machine code: the replay is run once on symbols, and what it did is compiled."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
 from backsolve.algebra.native import Kernel
+from backsolve.algebra.optimizing import optimized
 from backsolve.algebra.recording import NotCompilable, Recording
 from backsolve.lists.batch import Batch
 from backsolve.lists.columns import in_si
@@ -34,7 +34,7 @@ def run_compiled(
     )
     if kernel is None:
         return None
-    *values, accepted, is_sharp = kernel(
+    *values, is_sharp, accepted = kernel(
         [*listed.values(), *starts.values()], np.array([*trace.constants().values()], float), into
     )
     count = len(trace.shown)
@@ -59,11 +59,10 @@ def _compiled(trace: Trace, units: Mapping[str, Unit], started: Sequence[str]) -
             Batch(values),
             lambda block, inputs: block.newton(inputs, [columns[key] for key in block.root], _NEWTON_STEPS),
         )
-        numbers: list[Any] = [*shown.values(), *tracked.values()]
-        outputs = [
-            *map(recording.symbol, numbers),
-            *(recording.symbol(mask, as_mask=True) for mask in (accepted, is_sharp)),
-        ]
-        return Kernel(recording, outputs, len(columns))
+        accepted, is_sharp = (recording.symbol(mask, as_mask=True) for mask in (accepted, is_sharp))
+        accepted, outputs = optimized(
+            accepted, [*map(recording.symbol, [*shown.values(), *tracked.values()]), is_sharp]
+        )
+        return Kernel(accepted.recording, [*outputs, accepted], len(columns))
     except NotCompilable:
         return None

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,12 @@ class Task:
         return min(max(_MOST_VALUES // len(self.problem.model.variables), 64), 32_768)
 
 
+@lru_cache(maxsize=2)
+def _first_rows(count: int) -> Rows:
+    (rows := np.arange(count)).flags.writeable = False
+    return rows
+
+
 class Sweep:
     """`numbers` are the places of these rows in the whole list."""
 
@@ -60,7 +67,7 @@ class Sweep:
         self,
         task: Task,
         listed: Mapping[str, Array],
-        numbers: Rows,
+        numbers: Rows | range,
         progress: Callable[[int], None] | None = None,
         into: Chunk | None = None,
     ) -> None:
@@ -89,13 +96,13 @@ class Sweep:
     def anchors(self) -> Anchors:
         self.run()
         traces = [self._buffer.trace_of(row) for row in range(len(self._numbers))]
-        return Anchors(self._numbers, traces, self._buffer.tracked, self._buffer.jumps)
+        return Anchors(np.asarray(self._numbers), traces, self._buffer.tracked, self._buffer.jumps)
 
     def _by_blanks(self) -> list[tuple[frozenset[str], Rows]]:
         """Rows grouped by which listed variables they leave to be solved for."""
         gaps = {key: gap for key, values in self._listed.items() if (gap := np.isnan(values)).any()}
         if not gaps:
-            return [(frozenset(), np.arange(len(self._numbers)))]
+            return [(frozenset(), _first_rows(len(self._numbers)))]
         patterns, group = np.unique(np.stack(list(gaps.values()), axis=1), axis=0, return_inverse=True)
         blanks = [
             frozenset(key for key, gap in zip(gaps, pattern, strict=True) if gap) for pattern in patterns
@@ -103,15 +110,15 @@ class Sweep:
         return [(blank, np.flatnonzero(group.ravel() == at)) for at, blank in enumerate(blanks)]
 
     def _from_anchors(self, anchors: Anchors, rows: Rows, blank: frozenset[str]) -> Rows:
-        """The rows that are left."""
-        nearby = anchors.traces_near(*self._numbers[rows[[0, -1]]].tolist())
+        """The rows that are left. With anchors, a chunk is a run of rows."""
+        nearby = anchors.traces_near(self._numbers[rows[0]], self._numbers[rows[-1]])
         usable = [trace for trace in nearby if trace.can_replay and self._blanks_of(trace) == blank]
         usable.sort(key=lambda trace: trace.failed)
         for trace in usable[:_MOST_TRACES_TRIED]:
             starts: Mapping[str, Array] = {}
             part = slice(None)
             if trace.tracked and not trace.failed:
-                part, starts = anchors.estimates(trace, self._numbers[rows])
+                part, starts = anchors.estimates(trace, rows + self._numbers[0])
             if len(rows[part]):
                 done = np.zeros(len(rows), bool)
                 done[part] = self._replay(trace, rows[part], blank, starts, in_order=False)

@@ -24,7 +24,7 @@ from backsolve.language.names import (
     whole_of,
 )
 from backsolve.language.parser import without_comment
-from backsolve.language.tree import COMPARISONS, Node, apply, leaves, literal, number, walk
+from backsolve.language.tree import COMPARISONS, Node, apply, kinds_in, leaves, literal, number, walk
 from backsolve.model.catalogs import Catalogs
 from backsolve.model.clashes import explaining_faults
 from backsolve.model.complex_rules import is_bare_constant
@@ -43,7 +43,7 @@ from backsolve.model.lowering import Lowering
 from backsolve.model.marks import Marks, Pattern, find_marks
 from backsolve.model.model import Formula, Model, Relation, Typed, Variable, Written
 from backsolve.model.operators import stepped_peaks
-from backsolve.model.statements import Statement, abstracted
+from backsolve.model.statements import abstracted
 from backsolve.model.unit_book import UnitBook
 from backsolve.model.variables import VariableBuilder
 from backsolve.model.whole import whole_rules
@@ -72,7 +72,8 @@ class ModelBuilder:
         }
         self._members = self._collect_keys()
         self._expressions = dict(self._formula_patterns())
-        patterns = [pattern for statement in self._statements for pattern in _patterns(statement)]
+        self._uses = [item for statement in self._statements for item in statement.patterns().items()]
+        patterns = [pattern for pattern, _ in self._uses]
         patterns += [pattern for pattern, _ in self._expressions.values()]
         patterns += self._expander.procedures.patterns
         self._patterns = patterns
@@ -84,11 +85,8 @@ class ModelBuilder:
         self._symbols = tuple(
             sorted(
                 {word for words in self._choices.values() for word in words}
-                | {
-                    word
-                    for tree in [*(one.shape for one in patterns), *(link.expression for link in stated)]
-                    for word in leaves(tree, "symbol")
-                }
+                | {word for pattern in patterns for word in pattern.leaves("symbol")}
+                | {word for link in stated for word in leaves(link.expression, "symbol")}
             )
         )
         self._symbols = catalogs.first_among(self._symbols, self._choices)
@@ -170,7 +168,7 @@ class ModelBuilder:
         }
         declared = set(found)
         for shape, uses, source, *_ in self._statements:
-            for node in walk(shape):
+            for node in walk(shape) if "symbol" in kinds_in(shape) else ():
                 sides = {arg.kind: arg.data for arg in node.args} if node.kind in COMPARISONS else {}
                 if "symbol" in sides and "slot" in sides:
                     family, word = family_of(uses[0][sides["slot"]]), sides["symbol"]
@@ -323,35 +321,29 @@ class ModelBuilder:
             shape = apply("=", Node("slot", (), len(keys)), right)
             yield (
                 (family, value.expression),
-                (Pattern(shape, (*map(family_of, keys), family), value.source), keys),
+                (Pattern.of(shape, (*map(family_of, keys), family), value.source), keys),
             )
 
     def _form(self, cases: tuple[RuleCase, ...], arity: int, leaves_gaps: bool) -> Form:
-        if (cases, arity) not in self._forms:
-            self._forms[cases, arity] = Form(cases, arity, leaves_gaps)
-        return self._forms[cases, arity]
+        return self._forms.setdefault((cases, arity), Form(cases, arity, leaves_gaps))
 
     def _rules(self) -> tuple[Relation, ...]:
         rules: list[Relation] = []
-        for statement in sorted(
-            self._statements, key=lambda one: without_comment(one.source.text).replace(" ", "")
+        for pattern, uses in sorted(
+            self._uses, key=lambda one: without_comment(one[0].source.text).replace(" ", "")
         ):
-            shape, _, source, using, _ = statement
+            shape, families, source, using, _ = pattern
             leaves_gaps = shape.kind == "if" and any(
                 node.kind == "if" and len(node.args) == 2 for node in walk(shape)
             )
-            for families, uses in statement.by_families().items():
-                lowering = self._lowering(pattern := Pattern(shape, families, source, using))
-                form, written = (
-                    self._form(lowering.cases(), len(families), leaves_gaps),
-                    Written(shape, lowering.entered, using),
-                )
-                self._findings.note_angles(pattern, lowering.plain_angles)
-                is_link = source in self._link_sources
-                rules += [
-                    Relation(form, keys, source, rank, is_link, written)
-                    for rank, keys in enumerate(uses, len(rules))
-                ]
+            lowering = self._lowering(pattern)
+            form = self._form(lowering.cases(), len(families), leaves_gaps)
+            self._findings.note_angles(pattern, lowering.plain_angles)
+            is_link, written = source in self._link_sources, Written(shape, lowering.entered, using)
+            rules += [
+                Relation(form, keys, source, rank, is_link, written)
+                for rank, keys in enumerate(uses, len(rules))
+            ]
         return tuple(rules)
 
     def _joined(self, rules: Sequence[Relation]) -> tuple[Relation, ...]:
@@ -385,11 +377,6 @@ class ModelBuilder:
 def _names(value: Value | None) -> list[str]:
     links = (one.expression for one in singles(value) if isinstance(one, Link))
     return [name for link in links for kind in ("name", "element") for name in leaves(link, kind)]
-
-
-def _patterns(statement: Statement) -> list[Pattern]:
-    families = statement.by_families()
-    return [Pattern(statement.shape, names, statement.source, statement.using) for names in families]
 
 
 def _with_declared_units(rule: Rule, layer: Document) -> Rule:

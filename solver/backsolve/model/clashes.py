@@ -201,7 +201,13 @@ def _mends(scene: Scene, old: Node, new: Node, patterns: Sequence[Pattern], book
     shape = changed(scene.shape)
     sizes = {part.args[0] for part in walk(shape) if part.kind == "quantity"}
     try:
-        book = booker([one._replace(shape=shape) if one == scene.pattern else one for one in patterns], "")
+        book = booker(
+            [
+                Pattern.of(shape, one.families, one.source, one.using) if one == scene.pattern else one
+                for one in patterns
+            ],
+            "",
+        )
     except SheetError:
         return False
     is_bare = any(

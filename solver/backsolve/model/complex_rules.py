@@ -11,14 +11,24 @@ from backsolve.diagnostics import SheetError, Source
 from backsolve.files.values import Amount
 from backsolve.language.names import LOCAL, family_of, part_keys
 from backsolve.language.printing import expression_text
-from backsolve.language.tree import COMPARISONS, ZERO, Node, apply, leaves, literal, replace_leaves, walk
+from backsolve.language.tree import (
+    COMPARISONS,
+    ZERO,
+    Node,
+    apply,
+    leaves,
+    literal,
+    replace_leaves,
+    variable,
+    walk,
+)
 from backsolve.model import complex_arithmetic as pairs
 from backsolve.model.complex_arithmetic import Arithmetic, Pair
 from backsolve.model.complex_values import not_declared
 from backsolve.model.givens import Givens
 from backsolve.model.model import ComplexRules, Whole
 from backsolve.model.operators import OPERATORS
-from backsolve.model.statements import Tree, abstracted, variable
+from backsolve.model.statements import Tree, abstracted
 
 FUNCTIONS = {"re": 1, "im": 1, "arg": 1, "conj": 1, "polar": 2}
 """With the number of arguments. A sheet's own function of the same name wins."""

@@ -6,7 +6,7 @@ from functools import partial
 
 from backsolve.diagnostics import SheetError, Source
 from backsolve.language.names import LOCAL
-from backsolve.language.tree import Node, leaves, walk
+from backsolve.language.tree import Node, leaves
 from backsolve.model.levels import Levels
 from backsolve.model.marks import Mark, Marks, Pattern
 from backsolve.model.spellings import Chooser, Open, Rival
@@ -117,11 +117,11 @@ class ModelDimensions:
         stated = {mark.family: self._readings(mark.text, mark.source)[0] for mark in reversed(self.marks)}
         self.levels = Levels(stated, set(self._inputs), known)
         has_decibels = bool(self.levels.units or self.levels.gains) or any(
-            "dB" in text for pattern in patterns for text in leaves(pattern.shape, "quantity")
+            "dB" in text for pattern in patterns for text in pattern.leaves("quantity")
         )
         rules = []
         for pattern in self.levels.in_order(patterns) if has_decibels else patterns:
-            shape, families, source, _ = pattern
+            shape, families, source, *_ = pattern
             names = [self._spellings.get(family, family) for family in families]
             rule = RuleDimensions(known, families, names, source, partial(self._readings, source=source))
             if has_decibels:
@@ -201,11 +201,7 @@ def _definitions_first(patterns: Sequence[Pattern], known: set[str]) -> list[Pat
 
 
 def _has_units(pattern: Pattern) -> bool:
-    return pattern.using is not None or any(
-        node.kind == "quantity"
-        or (
-            node.kind == "function"
-            and any(unit and unit.text for unit in (*node.data.argument_units, node.data.result_unit))
-        )
-        for node in walk(pattern.shape)
+    units = (unit for one in pattern.leaves("function") for unit in (*one.argument_units, one.result_unit))
+    return (
+        pattern.using is not None or "quantity" in pattern.kinds or any(unit and unit.text for unit in units)
     )

@@ -4,6 +4,7 @@ import hashlib
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from operator import is_
 
 from backsolve import size_limits
 from backsolve.diagnostics import SheetError, Source, did_you_mean
@@ -38,19 +39,21 @@ from backsolve.language.tree import (
     depth,
     leaves,
     literal,
+    node_of,
     number,
     replace_leaves,
+    variable,
     walk,
 )
 from backsolve.model import complex_rules
 from backsolve.model.budget import Budget
 from backsolve.model.fluid_calls import FluidCalls
 from backsolve.model.givens import Givens
-from backsolve.model.operators import OPERATORS, Operators
+from backsolve.model.operators import OPERATORS, Operators, work_names
 from backsolve.model.procedures import Procedures
 from backsolve.model.python_calls import PythonCalls
 from backsolve.model.sizes import Sizes, evaluated
-from backsolve.model.statements import COPY, Scope, Statement, Tree, abstracted, variable
+from backsolve.model.statements import COPY, Scope, Statement, Tree, abstracted
 from backsolve.model.tables import build_table
 from backsolve.primitives import builtins
 from backsolve.primitives.lookup import Lookup
@@ -118,15 +121,14 @@ class Expander:
     def rule(self, rule: Rule) -> list[Statement]:
         # Locals are named after the rule's text, so that the order of rules changes nothing.
         # The work rules of one comparison share a text, so theirs are also named after the work variable.
-        work = (node.data for node in walk(rule.statement) if node.kind in ("name", "element"))
-        text = rule.source.text + ("".join(name for name in work if LOCAL in name) if self._functions else "")
+        text = rule.source.text + (work_names(rule) if self._functions else "")
         self._tag, self._calls = hashlib.sha256(text.encode(errors="replace")).hexdigest()[:12], 0
         self.operators.start(rule)
         statement, units = _unwrapped(rule.statement)
         scope = Scope(rule.source, using=units)
         if swept := self._swept(statement, scope):
             return [swept._replace(using=units)]
-        found: dict[Tree, Statement] = {}
+        found: dict[Tree | None, Statement] = {}
         trees = [Tree(tree, rule.source, units) for tree in self._statement(statement, scope)]
         side = self.take_side()
         if self.complex.is_needed:
@@ -137,9 +139,9 @@ class Expander:
                     "with its functions written out, this rule nests too deeply. Split it.", source
                 )
             shape, keys = abstracted(tree)
-            found.setdefault(Tree(shape, source, using), Statement(shape, [], source, using)).uses.append(
-                keys
-            )
+            # A long shape is slow to hash, and a lone statement need not be told from others.
+            alike = Tree(shape, source, using) if side or trees[1:] else None
+            found.setdefault(alike, Statement(shape, [], source, using)).uses.append(keys)
         return list(found.values())
 
     def expression(self, node: Node, source: Source) -> Node:
@@ -288,6 +290,8 @@ class Expander:
         match node.kind:
             case "name":
                 return self.name(node.data, scope)
+            case "number":
+                return node
             case "marker":
                 return variable(node.data)
             case "element":
@@ -304,11 +308,8 @@ class Expander:
                 raise SheetError(
                     f"this function takes no named values. Remove `{node.data} =`.", scope.source
                 )
-        return (
-            Node(node.kind, tuple(self.value(arg, scope) for arg in node.args), node.data)
-            if node.args
-            else node
-        )
+        args = tuple([self.value(arg, scope) for arg in node.args])
+        return node if all(map(is_, args, node.args)) else node_of((node.kind, args, node.data))
 
     def _meet_complex(self, scope: Scope) -> None:
         if scope.is_procedure:

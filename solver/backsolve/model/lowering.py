@@ -30,6 +30,7 @@ from backsolve.units.unit import Unit
 
 DEGREE = divide(PI, number(180))
 _TRIGONOMETRIC = builtins.TRIGONOMETRIC | builtins.IN_DEGREES.keys()
+_FREE_OF_UNITS = {"slot", "number", "if", *builtins.PRIMITIVES} - builtins.IN_DEGREES.keys()
 _ROUND_ANGLES = (number(90), number(180), number(360))
 _MOST_RADIANS = 7
 """A larger number that stands for an angle is in degrees, beyond doubt."""
@@ -55,20 +56,27 @@ def value_of(unit: Unit, count: Node) -> Node:
 class Lowering:
     def __init__(self, pattern: Pattern, book: UnitBook, symbols: Sequence[str]) -> None:
         self._pattern, self._book, self._symbols = pattern, book, symbols
-        self._shape = book.dimensions.level_shapes.get(pattern, pattern.shape)
+        levels = book.dimensions.level_shapes
+        self._shape = levels.get(pattern, pattern.shape) if levels else pattern.shape
         angles = [at for at, family in enumerate(pattern.families) if book.angles.powers.get(family) == 1]
         self._degree_slots = {
             at
             for at in angles
             if not (unit := book.meant(pattern.families[at], pattern.source)).dimension and unit.factor != 1
         }
+        self._is_as_written = (
+            self._shape is pattern.shape
+            and pattern.using is None
+            and pattern.kinds <= _FREE_OF_UNITS
+            and not any(map(book.angles.powers.get, pattern.families))
+        )
         self.plain_angles: dict[Node, bool] = {}
         """Pure numbers that stand for an angle and could be in either unit. True of those read as degrees."""
 
     @property
     def entered(self) -> dict[int, Unit]:
         """The slots that enter as a number in some unit."""
-        levels = (node for node in walk(self._shape) if node.kind == "level")
+        levels = () if self._is_as_written else (node for node in walk(self._shape) if node.kind == "level")
         return {node.args[0].data: node.data for node in levels if node.args[0].kind == "slot"}
 
     def cases(self) -> tuple[RuleCase, ...]:
@@ -99,7 +107,7 @@ class Lowering:
         kind = node.kind
         if kind == "symbol":
             return number(self._symbols.index(node.data) + 1)
-        if not node.args:
+        if not node.args or self._is_as_written:
             return node
         if kind == "quantity":
             return number(self._unit(node).to_si(node.args[0].data))

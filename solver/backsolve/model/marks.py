@@ -1,13 +1,13 @@
 """What units see of a sheet: its rules as patterns, and the unit text that it states for its variables."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from backsolve.diagnostics import SheetError, Source
 from backsolve.files.document import Declaration, Document, Entry
 from backsolve.files.values import Amount
 from backsolve.language.names import LOCAL, family_of
-from backsolve.language.tree import Node
+from backsolve.language.tree import Node, kinds_in, leaves
 from backsolve.model.givens import Givens, singles, stated_values
 from backsolve.units.using import read_using
 
@@ -23,7 +23,16 @@ class Pattern(NamedTuple):
     shape: Node
     families: tuple[str, ...]
     source: Source
-    using: str | None = None
+    using: str | None
+    kinds: frozenset[str]
+    """Those of its nodes, which spares most searches of it."""
+
+    @staticmethod
+    def of(shape: Node, families: tuple[str, ...], source: Source, using: str | None = None) -> "Pattern":
+        return Pattern(shape, families, source, using, kinds_in(shape))
+
+    def leaves(self, kind: str) -> list[Any]:
+        return leaves(self.shape, kind) if kind in self.kinds else []
 
     def named_units(self) -> Iterator[tuple[int, str]]:
         """The slots that `using` names, with their units. A function's local answers to its own name."""

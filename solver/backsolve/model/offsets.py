@@ -179,7 +179,7 @@ class Offsets:
         self._deep = Weights((), {}, (), deep=True)
         if self._on_scale:
             self._settle_kinds()
-        if self._on_scale or self.differences or any(leaves(one.shape, "function") for one in self._patterns):
+        if self._on_scale or self.differences or any("function" in one.kinds for one in self._patterns):
             self._settle_shown(stated)
 
     @property

@@ -13,8 +13,8 @@ from backsolve.files.document import Rule
 from backsolve.language.names import LOCAL, PARTS
 from backsolve.language.parser import without_comment
 from backsolve.language.printing import expression_text
-from backsolve.language.tree import ONE, Node, apply, literal, negate, replace_leaves, walk
-from backsolve.model.statements import Expanding, Scope, Tree, variable
+from backsolve.language.tree import ONE, Node, apply, literal, negate, replace_leaves, variable, walk
+from backsolve.model.statements import Expanding, Scope, Tree
 
 OPERATORS = {
     "at": "at(y, x = 2[m])",
@@ -47,6 +47,12 @@ def stepped_peaks(rules: Iterable[Source]) -> Iterator[Diagnostic]:
             yield Diagnostic("warning", "likely_misspelling", message, (), (source,))
 
 
+def work_names(rule: Rule) -> str:
+    """The work variables in it, run together. Only the rules of a check have any."""
+    names = (node.data for node in walk(rule.statement) if node.kind in ("name", "element"))
+    return "".join(name for name in names if LOCAL in name)
+
+
 class Operators:
     def __init__(
         self, expander: Expanding, is_variable: Callable[[str], bool], is_complex: Callable[[Node], bool]
@@ -55,12 +61,15 @@ class Operators:
         self.calls: dict[str, Node] = {}
         """By the variable that stands for it, each call as it would be typed."""
         self.of_checks: set[str] = set()
-        self._check = ""
+        self._rule: Rule | None = None
 
     def start(self, rule: Rule) -> None:
         """A check shares no variable with the rules, since it is taken out of the model again."""
-        names = (node.data for node in walk(rule.statement) if node.kind in ("name", "element"))
-        self._check = "".join(name for name in names if LOCAL in name)
+        self._rule = rule
+
+    @property
+    def _check(self) -> str:
+        return work_names(self._rule) if self._rule else ""
 
     def call(self, name: str, node: Node, scope: Scope) -> Node:
         args = node.args

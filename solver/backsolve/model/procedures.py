@@ -10,10 +10,10 @@ from backsolve.diagnostics import SheetError, Source
 from backsolve.files.document import ProcedureFunction
 from backsolve.language.names import key_of
 from backsolve.language.procedures import Body, Line, all_lines
-from backsolve.language.tree import ONE, ZERO, Node, apply, leaves, number, walk
+from backsolve.language.tree import ONE, ZERO, Node, apply, leaves, number, variable, walk
 from backsolve.model.fluid_calls import FluidCalls
 from backsolve.model.marks import Pattern
-from backsolve.model.statements import COPY, Expanding, Scope, Tree, variable
+from backsolve.model.statements import COPY, Expanding, Scope, Tree
 from backsolve.primitives.defined import call
 
 _Pending = tuple[Pattern, tuple[str, ...]]

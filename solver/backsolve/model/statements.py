@@ -24,13 +24,12 @@ class Statement(NamedTuple):
     is_swept: bool = False
     """Each slot holds elements of one array, or one variable, in all the uses."""
 
-    def by_families(self) -> dict[tuple[str, ...], list[tuple[str, ...]]]:
-        if self.is_swept:
-            return {tuple(map(family_of, self.uses[0])): self.uses}
-        found = defaultdict(list)
-        for keys in self.uses:
+    def patterns(self) -> dict[Pattern, list[tuple[str, ...]]]:
+        """Each with its uses."""
+        found = defaultdict(list, {tuple(map(family_of, self.uses[0])): self.uses} if self.is_swept else {})
+        for keys in () if self.is_swept else self.uses:
             found[tuple(map(family_of, keys))].append(keys)
-        return found
+        return {Pattern.of(self.shape, names, self.source, self.using): uses for names, uses in found.items()}
 
 
 class Tree(NamedTuple):
@@ -41,7 +40,7 @@ class Tree(NamedTuple):
     def pattern(self) -> tuple[Pattern, tuple[str, ...]]:
         """With the variables in its slots."""
         shape, keys = abstracted(self.statement)
-        return Pattern(shape, tuple(map(family_of, keys)), self.source), keys
+        return Pattern.of(shape, tuple(map(family_of, keys)), self.source), keys
 
 
 @dataclass(frozen=True)
@@ -73,11 +72,9 @@ class Expanding(Protocol):
     def take_side(self) -> list[Tree]: ...
 
 
-def variable(key: str) -> Node:
-    return Node("name", (), key)
-
-
 def abstracted(tree: Node) -> tuple[Node, tuple[str, ...]]:
-    positions: dict[str, int] = {}
-    shape = replace_leaves(tree, "name", lambda key: slot(positions.setdefault(key, len(positions))))
-    return shape, tuple(positions)
+    slots: dict[str, Node] = {}
+    shape = replace_leaves(
+        tree, "name", lambda key: slots.get(key) or slots.setdefault(key, slot(len(slots)))
+    )
+    return shape, tuple(slots)

@@ -8,7 +8,6 @@ from backsolve.diagnostics import SheetError, Source
 from backsolve.files.document import Declaration, Document, Entry
 from backsolve.files.values import Amount
 from backsolve.language.names import family_of
-from backsolve.language.tree import leaves
 from backsolve.model.dimensions import ModelDimensions
 from backsolve.model.givens import Givens, singles, stated_values
 from backsolve.model.marks import Mark, Marks, Pattern, typed_marks
@@ -66,7 +65,7 @@ class UnitBook:
         self._usual = tuple(
             unit
             for pattern in patterns
-            for function in leaves(pattern.shape, "function")
+            for function in pattern.leaves("function")
             for unit in function.usual_units
         )
         self.stated: dict[str, Unit] = {}
@@ -99,14 +98,13 @@ class UnitBook:
         """Beside rpm, or in a rule with an angle, a cycle is a turn. Elsewhere it is a count, as in Hz."""
         marks = self.dimensions.marks
         texts = [(mark.family, mark.text) for mark in marks]
-        texts += [("", text) for pattern in patterns for text in leaves(pattern.shape, "quantity")]
+        texts += [("", text) for pattern in patterns for text in pattern.leaves("quantity")]
         if not (counted := {family for family, text in texts if "cycle" in text}):
             return False
         units = [(mark.family, self.dimensions.reading(*mark)) for mark in marks if "cycle" not in mark.text]
         angles = {family for family, unit in units if unit and unit.angle}
         return any(unit and unit.counts_turns for _, unit in units) or any(
-            counted & {*one.families}
-            and (angles & {*one.families} or any(leaves(one.shape, kind) for kind in ("sin", "cos", "tan")))
+            counted & {*one.families} and (angles & {*one.families} or one.kinds & {"sin", "cos", "tan"})
             for one in patterns
         )
 

@@ -36,6 +36,10 @@ class Bordered:
 
     precise = residuals
 
+    def plain_residuals(self, points: Array) -> Array:
+        values = self._system.plain_residuals(np.where(self._is_slack, self._parameter, points))
+        return np.asarray(values + points[self._at] * self._weights)
+
     def linearize(self, points: Array) -> tuple[Array, Any]:
         from scipy.sparse import csc_array, hstack
 

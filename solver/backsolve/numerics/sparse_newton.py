@@ -58,7 +58,7 @@ def newton(system: System, start: Array, region: Region) -> Converged | None:
         damping = min(1.0, 4 * damping)
         while True:
             trial = np.clip(point + damping * step, region.lower, region.upper)
-            onward = -solve(system.residuals(trial)[0])
+            onward = -solve(system.plain_residuals(trial))
             if np.linalg.norm(onward / scales) < (1 - damping / 4) * length:
                 break
             damping /= 3

@@ -13,6 +13,9 @@ class System(Protocol):
     def residuals(self, points: Array) -> tuple[Array, Array]:
         """The residuals, and a bound on the rounding error of each."""
 
+    def plain_residuals(self, points: Array) -> Array:
+        """With no bounds, which take most of the time."""
+
     def linearize(self, points: Array) -> tuple[Array, Any]:
         """The residuals and their Jacobians. A large system takes one point, and gives a sparse matrix."""
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from backsolve.language.names import natural_order
 from backsolve.model.model import Relation
-from backsolve.planning.plan import Block, State
+from backsolve.planning.plan import Block, State, by_rank
 
 _MOST_LINEAR_UNKNOWNS = 40
 
@@ -21,12 +21,7 @@ def components(relations: Iterable[Relation], known: frozenset[str]) -> list[Blo
         Block(
             tuple(sorted((node for node in part if isinstance(node, str)), key=natural_order)),
             (),
-            tuple(
-                sorted(
-                    (node for node in part if isinstance(node, Relation)),
-                    key=lambda item: (item.rank, item.keys),
-                )
-            ),
+            tuple(by_rank(node for node in part if isinstance(node, Relation))),
         )
         for part in nx.connected_components(graph)
     ]

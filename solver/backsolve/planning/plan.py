@@ -1,5 +1,6 @@
 """The parts of a plan."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, filterfalse
@@ -9,6 +10,13 @@ from typing import NamedTuple
 from backsolve.algebra.form import ClosedForm
 from backsolve.model.model import Relation
 from backsolve.primitives.primitive import Cost
+
+
+def by_rank(relations: Iterable[Relation]) -> list[Relation]:
+    """Only the cases of one conditional rule share a rank."""
+    found = sorted(relations, key=attrgetter("rank"))
+    is_settled = len(set(map(attrgetter("rank"), found))) == len(found)
+    return found if is_settled else sorted(found, key=attrgetter("rank", "keys"))
 
 
 class Step(NamedTuple):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from backsolve.model.model import Model, Relation
 from backsolve.planning.components import linear_parts
 from backsolve.planning.likeness import likeness_of
-from backsolve.planning.plan import Block, State, Step
-from backsolve.planning.propagation import BY_RANK, Propagation
+from backsolve.planning.plan import Block, State, Step, by_rank
+from backsolve.planning.propagation import Propagation
 from backsolve.planning.tearing import at_states, by_principal_values, next_block, retorn, untorn
 
 
@@ -29,12 +29,12 @@ class Planner:
         def propagate() -> Stage:
             flow = Propagation(state, self._model.variables, in_block=False)
             flow.assume(())
-            left = frozenset(flow.unknown_in)
+            left = frozenset(flow.open)
             end = State(state.known.union(step.target for step in flow.steps), left, state.unusable)
             return Stage(
                 tuple(flow.steps),
                 end,
-                tuple(sorted((one for one in left if one.form.conditional), key=BY_RANK)),
+                tuple(by_rank(one for one in left if one.form.conditional)),
             )
 
         return self._once(("stage", state), propagate)

@@ -3,17 +3,12 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from itertools import repeat
-from operator import attrgetter, itemgetter
 
 from backsolve.model.model import Relation, Variable
-from backsolve.planning.plan import State, Step
+from backsolve.planning.plan import State, Step, by_rank
 
 # A rule used as it is written is best conditioned, and has one answer.
 _AS_WRITTEN, _INVERTED, _MAY_NOT_APPLY, _FALLBACK, _BRANCHING, _SEARCHED = range(6)
-
-
-BY_RANK = attrgetter("rank", "keys")
 
 
 class Propagation:
@@ -30,18 +25,19 @@ class Propagation:
         self.steps: list[Step] = []
         self.closed: list[Relation] = []
         """Relations left with no unknown, in the order in which that happened."""
-        pending = sorted(state.pending, key=BY_RANK)
-        missing = map(set.difference, map(set, map(attrgetter("keys"), pending)), repeat(state.known))
-        self.unknown_in: dict[Relation, set[str]] = dict(
-            filter(itemgetter(1), zip(pending, missing, strict=True))
-        )
+        self.open: dict[Relation, int] = {}
+        """The relations that have unknowns, each with how many."""
         self.users: dict[str, list[Relation]] = defaultdict(list)
+        """For each unknown, the relations that hold it."""
         self._ready: list[tuple[int, int, int, Step]] = []
-        for relation, keys in self.unknown_in.items():
-            for key in keys:
-                self.users[key].append(relation)
-            if len(keys) == 1:
-                self._offer(relation)
+        known, users = state.known, self.users
+        for relation in by_rank(state.pending):
+            if missing := {*relation.keys} - known:
+                self.open[relation] = len(missing)
+                for key in missing:
+                    users[key].append(relation)
+        for relation in [relation for relation, count in self.open.items() if count == 1]:
+            self._offer(relation)
 
     def assume(self, keys: Iterable[str]) -> None:
         """Take these as known, and follow up all that can then be found."""
@@ -49,8 +45,8 @@ class Propagation:
             self._learn(key)
         while self._ready:
             *_, step = heapq.heappop(self._ready)
-            if step.relation in self.unknown_in:
-                del self.unknown_in[step.relation]
+            if step.relation in self.open:
+                del self.open[step.relation]
                 if step.closed_form is None:
                     step = step._replace(closed_form=step.relation.form.closed_form(step.position))
                 self.steps.append(step)
@@ -58,17 +54,17 @@ class Propagation:
 
     def _learn(self, key: str) -> None:
         for relation in self.users.pop(key, ()):
-            if (missing := self.unknown_in.get(relation)) is None:
+            if relation not in self.open:
                 continue
-            missing.discard(key)
-            if len(missing) == 1:
+            left = self.open[relation] = self.open[relation] - 1
+            if left == 1:
                 self._offer(relation)
-            elif not missing:
-                del self.unknown_in[relation]
+            elif not left:
+                del self.open[relation]
                 self.closed.append(relation)
 
     def _offer(self, relation: Relation) -> None:
-        if offer := self._step(relation, next(iter(self.unknown_in[relation]))):
+        if offer := self._step(relation, next(filter(self.users.__contains__, relation.keys))):
             heapq.heappush(self._ready, (offer[0], relation.rank, id(relation), offer[1]))
 
     def _step(self, relation: Relation, key: str) -> tuple[int, Step] | None:
@@ -110,15 +106,17 @@ class Propagation:
             if not queue:
                 relation = ready.pop()
                 if left[relation] == 1:
-                    last = next(other for other in self.unknown_in[relation] if other not in found)
+                    last = next(
+                        other for other in relation.keys if other in self.users and other not in found
+                    )
                     if self._step(relation, last):
                         left[relation] = -1
                         found.add(last)
                         queue.append(last)
                 continue
             for relation in self.users.get(queue.pop(), ()):
-                if relation in self.unknown_in:
-                    left[relation] = left.get(relation, len(self.unknown_in[relation])) - 1
+                if relation in self.open:
+                    left[relation] = left.get(relation, self.open[relation]) - 1
                     closed += left[relation] == 0
                     if left[relation] == 1:
                         ready.append(relation)

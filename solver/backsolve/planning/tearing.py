@@ -9,8 +9,8 @@ import numpy as np
 from backsolve.language.names import is_part, natural_order, part_keys, whole_of
 from backsolve.model.model import Relation, Variable
 from backsolve.planning.dulmage_mendelsohn import Incidence, first_block
-from backsolve.planning.plan import Block, State, Step
-from backsolve.planning.propagation import BY_RANK, Propagation
+from backsolve.planning.plan import Block, State, Step, by_rank
+from backsolve.planning.propagation import Propagation
 
 MOST_TEARS = 30
 """Past this a block is solved untorn, with sparse algebra."""
@@ -22,7 +22,7 @@ class Tearing:
     def __init__(self, state: State, variables: Mapping[str, Variable], principal: bool = False) -> None:
         self._state, self._variables = state, variables
         self._flow = Propagation(state, variables, in_block=True, principal=principal)
-        self._defined = {relation.subject for relation in self._flow.unknown_in}
+        self._defined = {relation.subject for relation in self._flow.open}
         self.tears: list[str] = []
 
     @property
@@ -39,11 +39,14 @@ class Tearing:
         """Tear the variable that gets furthest, preferring one that no rule defines."""
 
         def merit(key: str) -> tuple[bool, bool, bool, int]:
-            closed, found = self._flow.reach(*self._with_twin(key))
+            torn = self._with_twin(key)
+            closed, found = self._flow.reach(*torn) if fewest <= len(torn) + 1 else (0, len(torn))
             return key not in avoid, closed > 0, key not in self._defined, found
 
         if not (keys := self.open_keys):
             return False
+        # While every rule lacks several variables, as in a dense system, no tear gets anywhere.
+        fewest = min(self._flow.open.values(), default=0)
         self.tear(self._with_twin(max(keys, key=merit)))
         return True
 
@@ -121,9 +124,7 @@ def next_block(state: State, variables: Mapping[str, Variable], preferred: Colle
 def _untorn_block(state: State, variables: Mapping[str, Variable]) -> Block | None:
     choices = {key for key, variable in variables.items() if variable.choices} - state.known
     relations = [
-        one
-        for one in sorted(state.pending, key=BY_RANK)
-        if not one.form.asked_slots and choices.isdisjoint(one.keys)
+        one for one in by_rank(state.pending) if not one.form.asked_slots and choices.isdisjoint(one.keys)
     ]
     keys = list(chain.from_iterable(one.keys for one in relations))
     unknowns = list(filterfalse(state.known.__contains__, dict.fromkeys(keys)))
@@ -133,7 +134,8 @@ def _untorn_block(state: State, variables: Mapping[str, Variable]) -> Block | No
     columns = columns[columns >= 0]
     if not len(chosen := first_block(Incidence(rows, columns, len(unknowns)))):
         return None
-    inside = np.setdiff1d(rows, rows[~np.isin(columns, chosen)])
+    outside = np.bincount(rows, ~np.isin(columns, chosen))
+    inside = np.flatnonzero((outside == 0) & (np.bincount(rows) > 0))
     return Block(
         tuple(map(unknowns.__getitem__, chosen.tolist())),
         (),

@@ -8,13 +8,18 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial
-from itertools import repeat
+from operator import truediv
 from typing import Any, NamedTuple
 
 import gmpy2
 import numpy as np
 
 _BITS = 256
+_MOST_EXPONENT = 16384
+"""So that no huge argument stalls a sine."""
+_times_one = partial(gmpy2.context(precision=_BITS, emax=_MOST_EXPONENT).mul, gmpy2.mpfr(1, _BITS))
+_QUICK = frozenset((float, int, np.float64, gmpy2.mpfr))
+"""A product with one of these takes a tenth of the time that gmpy2's constructor does."""
 SAME = 1e-12
 """In conditions and limits, values this close (relatively) are equal."""
 SMALLEST = 3e-308
@@ -44,14 +49,12 @@ class Arithmetic:
 
 
 def precise(value: Any) -> Any:
-    return gmpy2.mpfr(value, _BITS)
+    return _times_one(value) if type(value) in _QUICK else gmpy2.mpfr(value, _BITS)
 
 
 def all_bounded(values: Iterable[Any], errors: Iterable[Any]) -> Iterator[Bounded]:
     """As Bounded(precise(value), error) for each, in a third of the time."""
-    return map(
-        partial(tuple.__new__, Bounded), zip(map(gmpy2.mpfr, values, repeat(_BITS)), errors, strict=True)
-    )
+    return map(partial(tuple.__new__, Bounded), zip(map(_times_one, values), errors, strict=True))
 
 
 def exact(value: Any) -> Fraction:
@@ -66,8 +69,8 @@ def is_finite(value: Any) -> bool:
 
 @contextmanager
 def calculating() -> Iterator[None]:
-    """The setting for all evaluation. The exponent is capped so that no huge argument stalls a sine."""
-    with gmpy2.context(precision=_BITS, emax=16384), np.errstate(all="ignore"):
+    """The setting for all evaluation."""
+    with gmpy2.context(precision=_BITS, emax=_MOST_EXPONENT), np.errstate(all="ignore"):
         yield
 
 
@@ -90,7 +93,11 @@ def _extended(value: Any) -> Any:
     return np.longdouble(head) + (float(precise(value) - head) if math.isfinite(head) else 0.0)
 
 
-DOUBLES = Arithmetic(np.float64, _where, 2.0**-53)
+def _double(value: Any) -> Any:
+    return np.float64(truediv(*value.as_integer_ratio()) if type(value) is Fraction else value)
+
+
+DOUBLES = Arithmetic(_double, _where, 2.0**-53)
 EXTENDED = Arithmetic(_extended, _where, float(np.finfo(np.longdouble).eps) / 2)
 """Three digits more than doubles on x86, at a hundredth of the cost of 256 bits. On some machines it is no better."""
 PRECISE = Arithmetic(precise, lambda test, yes, no: yes if test else no, precise(2.0 ** (2 - _BITS)))

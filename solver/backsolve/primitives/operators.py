@@ -187,7 +187,7 @@ OPERATORS = (
     _plain(
         "/",
         operator.truediv,
-        *(lambda m, v, a, b: 1 / b, lambda m, v, a, b: -v * (1 / b)),
+        *(lambda m, v, a, b: 1 / b, lambda m, v, a, b: -(v * (1 / b))),
         domain=Domain(_division_fault),
         inverse=lambda y, args, at: [divide(args[0], y) if at else multiply(y, args[1])],
         widened=_unless_divisor_is_lost,
@@ -239,7 +239,7 @@ OPERATORS = (
     _logical("known", 1, lambda m, a: 1 + 0 * a),
     Primitive(
         "select",
-        *for_both(lambda m, test, a, b: m.where(test == 1, a, m.where(test == 0, b, m.nan))),
+        *for_both(lambda m, test, a, b: m.where(test == test, m.where(test == 1, a, b), m.nan)),
         (
             0,
             lambda m, v, test, *_: m.where(test == 1, 1.0, 0.0),

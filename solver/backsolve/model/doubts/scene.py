@@ -48,7 +48,7 @@ class Scene:
     ) -> None:
         """`defined` are the variables that some other rule gives, and `shared` all that another holds."""
         self.pattern, self.book, self._defined, self._shared = pattern, book, defined, shared
-        self.shape, self.families, self.source, _ = pattern
+        self.shape, self.families, self.source = pattern.shape, pattern.families, pattern.source
         self.slots = [at for at, family in enumerate(self.families) if family != LOCAL]
 
     def name(self, at: int) -> str:
