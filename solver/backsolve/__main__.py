@@ -7,7 +7,7 @@ _INTERRUPTED = 130
 def main() -> None:
     """Loads the command inside the `try`, as Ctrl-C may come while it is loading."""
     # Most of a short run goes on making objects that last to its end, and looking for cycles among them is wasted.
-    gc.set_threshold(100_000)
+    gc.set_threshold(300_000)
     try:
         from backsolve import cli
 

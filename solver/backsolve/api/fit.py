@@ -48,6 +48,6 @@ class Fit(Result):
 
     def _repr_html_(self) -> str:
         from backsolve.views.fit_table import fit_sections
-        from backsolve.views.sections import sections_html
+        from backsolve.views.sections_html import sections_html
 
         return super()._repr_html_() + sections_html(fit_sections(self._study))

@@ -28,6 +28,6 @@ class Optimum(Result):
 
     def _repr_html_(self) -> str:
         from backsolve.views.optimum_table import optimum_sections
-        from backsolve.views.sections import sections_html
+        from backsolve.views.sections_html import sections_html
 
         return super()._repr_html_() + sections_html(optimum_sections(self._study))

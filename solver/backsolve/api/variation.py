@@ -47,7 +47,7 @@ class Variation(Result):
         return self._study.to_dict()
 
     def _repr_html_(self) -> str:
-        from backsolve.views.sections import sections_html
+        from backsolve.views.sections_html import sections_html
         from backsolve.views.variation_table import variation_sections
 
         return super()._repr_html_() + sections_html(variation_sections(self._study))

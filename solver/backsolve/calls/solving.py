@@ -14,7 +14,6 @@ from backsolve.execution.repeating import Feedback
 from backsolve.execution.solution import Solution
 from backsolve.execution.solving import solve_case
 from backsolve.explaining.diagnose import diagnose
-from backsolve.explaining.review import misspellings, review
 from backsolve.explaining.stored_answers import compared
 from backsolve.files.document import Document
 from backsolve.language.names import family_of
@@ -108,6 +107,8 @@ class Request:
         ):
             diagnostics += compared(layer.answers, problem, solution)
         if solution.status == "partial":
+            from backsolve.explaining.review import misspellings
+
             diagnostics += misspellings(
                 problem, {family_of(key) for key in problem.model.variables.keys() - solution.values.keys()}
             )
@@ -147,6 +148,8 @@ class Request:
         return judge_case(criterion, self.problem.model, solution.values if solution.is_sound else {})
 
     def review(self) -> list[Diagnostic]:
+        from backsolve.explaining.review import review
+
         _ = self.asked, self.governing, self.feedback  # these raise for a faulty name
         with calculating():
             case = self.case()

@@ -8,7 +8,6 @@ from typing import Any
 
 from backsolve.algebra.faults import Undefined, why_undefined
 from backsolve.algebra.tape import Tape
-from backsolve.execution.block_search import BlockSearch
 from backsolve.execution.checks import holds_exactly, imbalance, same_root, within_limits
 from backsolve.execution.context import Context, Values, active_cases, arguments, given, limits_of
 from backsolve.execution.drift import Drift
@@ -24,7 +23,6 @@ from backsolve.execution.findings import (
     Redundant,
     Search,
 )
-from backsolve.execution.linear_part import settled_part
 from backsolve.model.model import Relation
 from backsolve.planning.plan import Block, State, Step
 from backsolve.planning.planner import Planner
@@ -213,6 +211,8 @@ class Case:
 
     def _search_once(self, block: Block, inputs: Hashable, brief: bool, outcome: Outcome) -> Search:
         """Cases that differ only in what a block does not rest on, as rows of a list often do, share its search."""
+        from backsolve.execution.block_search import BlockSearch
+
         context, kept = self.context.continuing(block, outcome.values), self.context.model.caches.searches
         search = BlockSearch(block, outcome.state, self.planner, context, outcome.values, brief)
         if len(block.unknowns) > MOST_TORN_UNKNOWNS:
@@ -268,6 +268,8 @@ class Case:
 
     def _settle_linear(self, outcome: Outcome) -> bool:
         for block in self.planner.linear_parts(outcome.state):
+            from backsolve.execution.linear_part import settled_part
+
             if root := settled_part(
                 block, outcome.values, [self.context.typical(key) for key in block.tears]
             ):

@@ -82,7 +82,7 @@ class Likely:
         low, high = max(span.low, region.lower[at]), min(span.high, region.upper[at])
         return (low, high) if low < high else None
 
-    def near_centre(self, region: Region, count: int, random: np.random.Generator, spread: float) -> Array:
+    def near_centre(self, region: Region, count: int, random: "np.random.Generator", spread: float) -> Array:
         """Apart from one another, as equal values make many a rule 0/0. A guess is moved less."""
         spreads = np.where(np.isnan(region.guess), spread, spread / 10)
         centre = np.where(region.centre != 0, region.centre, spread * region.typical)

@@ -14,7 +14,6 @@ from backsolve.execution.findings import (
     is_serious,
     keys_at_fault,
 )
-from backsolve.execution.removable import limit_of
 from backsolve.execution.solution import Solution, Status, right_digits
 from backsolve.primitives.defined import RIGHT_DIGITS
 
@@ -31,6 +30,10 @@ def _solved_in_full(case: Case) -> Solution:
     if case.hurried and (not solution.is_sound or solution.lost_digits):
         case.may_hurry = False
         solution = _solved(case)
+    if not (solution.faults or any(found.root.undefined for found in solution.outcome.found)):
+        return solution
+    from backsolve.execution.removable import limit_of
+
     return limit_of(solution, _solved) or solution
 
 

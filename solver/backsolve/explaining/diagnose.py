@@ -9,8 +9,6 @@ from backsolve.execution.solution import Solution
 from backsolve.explaining import conflicts
 from backsolve.explaining.catalog_rows import tried_rows
 from backsolve.explaining.complex_sides import complex_conflict, forced_real, one_for_each_rule
-from backsolve.explaining.missing import missing_inputs
-from backsolve.explaining.no_root import no_root
 from backsolve.explaining.other_roots import other_roots
 from backsolve.explaining.whole import not_whole
 from backsolve.explaining.wording import Wording, sources_of
@@ -24,8 +22,11 @@ def diagnose(solution: Solution, wanted: Collection[str]) -> list[Diagnostic]:
     faults = one_for_each_rule(solution.faults, words.model)
     found = [_fault(solution, fault, words) for fault in faults[:_MOST_OF_A_KIND]]
     found += [*tried_rows(solution, words), *forced_real(solution, words)]
-    if solution.is_sound:
+    if solution.is_sound and len(solution.outcome.values) < len(words.model.variables):
+        from backsolve.explaining.missing import missing_inputs
+
         found += missing_inputs(solution.context, solution.outcome, wanted, words)
+    if solution.is_sound:
         found += other_roots(solution, words)
         found += _sheet_warnings(solution, words)
     return [*solution.notes, *found, *_lost_digits(solution, words)]
@@ -33,6 +34,8 @@ def diagnose(solution: Solution, wanted: Collection[str]) -> list[Diagnostic]:
 
 def _fault(solution: Solution, fault: Fault, words: Wording) -> Diagnostic:
     if isinstance(fault, NoRoot):
+        from backsolve.explaining.no_root import no_root
+
         return no_root(solution, fault, words)
     if isinstance(fault, Conflict) and words.model.is_whole_rule(fault.relation):
         return not_whole(solution, words.model.whole[fault.relation.keys[0]], words)

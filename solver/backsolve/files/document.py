@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
 from backsolve.diagnostics import Diagnostic, Source
 from backsolve.files.nodes import YamlNode
@@ -16,8 +16,10 @@ from backsolve.files.numerals import DecimalMark
 from backsolve.files.python_functions import Function
 from backsolve.files.values import Amount, Array, Link, Single, Value
 from backsolve.language.names import key_of
-from backsolve.language.procedures import Body
 from backsolve.language.tree import Node, walk
+
+if TYPE_CHECKING:
+    from backsolve.language.procedures import Body
 
 T = TypeVar("T")
 
@@ -84,8 +86,7 @@ class Numbers:
 Series = Range | Array | Numbers
 
 
-@dataclass(frozen=True)
-class Plot:
+class Plot(NamedTuple):
     x: Source
     y: tuple[Source, ...]
     title: str = ""
@@ -107,8 +108,7 @@ class FluidState(NamedTuple):
     values: tuple[tuple[str, Single], ...]
 
 
-@dataclass(frozen=True)
-class Diagram:
+class Diagram(NamedTuple):
     kind: str
     """Its axes, as in `T-s`."""
     fluid: Source
@@ -118,8 +118,7 @@ class Diagram:
     title: str
 
 
-@dataclass(frozen=True)
-class TableFunction:
+class TableFunction(NamedTuple):
     mapping: str
     x: tuple[Amount, ...]
     y: tuple[Amount, ...]
@@ -127,8 +126,7 @@ class TableFunction:
     y_unit: Source | None
 
 
-@dataclass(frozen=True)
-class RuleFunction:
+class RuleFunction(NamedTuple):
     arguments: tuple[str, ...]
     result: str | None
     rules: tuple[Rule, ...]
@@ -141,19 +139,17 @@ class CatalogColumn(NamedTuple):
     cells: tuple[Amount | None, ...]
 
 
-@dataclass(frozen=True)
-class Catalog:
+class Catalog(NamedTuple):
     rows: tuple[str, ...]
     columns: tuple[CatalogColumn, ...]
     is_named_by_size: bool
     """Its first column has a unit, and gives a variable too."""
 
 
-@dataclass(frozen=True)
-class ProcedureFunction:
+class ProcedureFunction(NamedTuple):
     arguments: tuple[str, ...]
     results: tuple[str, ...]
-    body: Body
+    body: "Body"
     variables: Mapping[str, Entry[Declaration]]
     passes: int | None
     """The most that its `while` loops may make."""
@@ -164,8 +160,7 @@ class ProcedureFunction:
 AnyFunction = TableFunction | RuleFunction | ProcedureFunction | Function
 
 
-@dataclass(frozen=True)
-class Repeat:
+class Repeat(NamedTuple):
     feed: tuple[tuple[Source, Source], ...]
     """Pairs of an input and the output that it takes on the next pass."""
     times: int | None

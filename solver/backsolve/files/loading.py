@@ -13,7 +13,7 @@ from backsolve.files.nodes import YamlNode, compose
 from backsolve.files.python_functions import Functions, checked
 from backsolve.files.reader import SheetReader
 from backsolve.files.text import decode, read_bytes
-from backsolve.files.tk.layout import SUFFIXES, is_model, model_text
+from backsolve.files.tk import SUFFIXES, is_model
 from backsolve.files.translation import Translation
 from backsolve.language.names import key_of
 
@@ -36,7 +36,11 @@ def load_text(text: str, name: str = "<text>", path: Path | None = None) -> Docu
 
 
 def sheet_text(data: bytes, name: str) -> str:
-    return model_text(data, name) if name.lower().endswith(SUFFIXES) else decode(data, name)
+    if not name.lower().endswith(SUFFIXES):
+        return decode(data, name)
+    from backsolve.files.tk.layout import model_text
+
+    return model_text(data, name)
 
 
 def is_ees(name: str) -> bool:

@@ -38,7 +38,6 @@ from backsolve.files.numerals import DecimalMark, decimal_mark
 from backsolve.files.values import Amount, Value, parse_value
 from backsolve.language.names import NAME, key_of
 from backsolve.language.parser import parse_rule, without_comment
-from backsolve.language.procedures import parse_procedure
 from backsolve.primitives.lookup import MAPPINGS
 
 _FORMAT = 1
@@ -235,6 +234,8 @@ class SheetReader(ValueReader):
         )
 
     def _procedure(self, name: Source, found: dict[str, YamlNode], what: str) -> ProcedureFunction:
+        from backsolve.language.procedures import parse_procedure
+
         if ("result" in found) == ("results" in found):
             raise SheetError(
                 f"{what} needs `result`, or `results` if it has several. Give one of the two.", name

@@ -75,7 +75,7 @@ class ModelBuilder:
         self._uses = [item for statement in self._statements for item in statement.patterns().items()]
         patterns = [pattern for pattern, _ in self._uses]
         patterns += [pattern for pattern, _ in self._expressions.values()]
-        patterns += self._expander.procedures.patterns
+        patterns += self._expander.procedures.patterns if self._expander.has_functions else []
         self._patterns = patterns
         with explaining_faults(patterns, self._unit_book):
             self._book = self._unit_book(patterns)
@@ -112,7 +112,8 @@ class ModelBuilder:
             for name, (pattern, keys) in self._expressions.items()
         }
         with explaining_faults(self._patterns, self._unit_book):
-            self._expander.procedures.compile(lambda pattern: self._lowering(pattern).cases()[0])
+            if self._expander.has_functions:
+                self._expander.procedures.compile(lambda pattern: self._lowering(pattern).cases()[0])
             rules = self._rules()
         unread = [warning for layer in self._layers for warning in layer.warnings]
         unread += stepped_peaks(pattern.source for pattern in self._patterns)

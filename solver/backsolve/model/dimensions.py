@@ -77,7 +77,7 @@ class ModelDimensions:
         )
 
     def _meanings(self, text: str, source: Source) -> tuple[Spelled, ...]:
-        if text in self._spellings.values() and not is_unit(text):
+        if not is_unit(text) and text in self._spellings.values():
             raise SheetError(f"`{text}` is a variable, not a unit. To multiply by it, write *{text}.", source)
         return spelled(text, source)
 

@@ -4,7 +4,9 @@ import hashlib
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from operator import is_
+from typing import TYPE_CHECKING
 
 from backsolve import size_limits
 from backsolve.diagnostics import SheetError, Source, did_you_mean
@@ -50,14 +52,16 @@ from backsolve.model.budget import Budget
 from backsolve.model.fluid_calls import FluidCalls
 from backsolve.model.givens import Givens
 from backsolve.model.operators import OPERATORS, Operators, work_names
-from backsolve.model.procedures import Procedures
-from backsolve.model.python_calls import PythonCalls
 from backsolve.model.sizes import Sizes, evaluated
 from backsolve.model.statements import COPY, Scope, Statement, Tree, abstracted
 from backsolve.model.tables import build_table
 from backsolve.primitives import builtins
 from backsolve.primitives.lookup import Lookup
 from backsolve.units.using import read_using
+
+if TYPE_CHECKING:
+    from backsolve.model.procedures import Procedures
+    from backsolve.model.python_calls import PythonCalls
 
 _RUN_MARGIN = 4
 _ARITY = {**builtins.ARITY, **complex_rules.FUNCTIONS}
@@ -111,12 +115,23 @@ class Expander:
         self._tag = ""
         self.has_functions = False
         """Other than tables and rule functions."""
-        self.fluids, self._python = FluidCalls(self), PythonCalls(self)
-        self.procedures = Procedures(self, self.fluids)
+        self.fluids = FluidCalls(self)
         self.complex = complex_rules.Splitter(givens, self.spellings)
         self.operators = Operators(
             self, lambda key: givens.is_given(key) or key in givens.declarations, self.complex.is_complex
         )
+
+    @cached_property
+    def procedures(self) -> "Procedures":
+        from backsolve.model.procedures import Procedures
+
+        return Procedures(self, self.fluids)
+
+    @cached_property
+    def _python(self) -> "PythonCalls":
+        from backsolve.model.python_calls import PythonCalls
+
+        return PythonCalls(self)
 
     def rule(self, rule: Rule) -> list[Statement]:
         # Locals are named after the rule's text, so that the order of rules changes nothing.

@@ -46,6 +46,8 @@ class VariableBuilder:
             for setting in ("min", "max", "guess")
             if isinstance(value := getattr(shared, setting), Array)
         }
+        if keys == [family] and not each:
+            return {family: self._variable(family, shared)._replace(name=name)}
         _, _, *usual = self._variable(family, replace(shared, **dict.fromkeys(each)))
         names = keys if name == family else [name + key.removeprefix(family) for key in keys]
         if is_part(keys[0]):

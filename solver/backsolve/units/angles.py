@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 
-from backsolve.language.tree import COMPARISONS, Node, factors_of, literal, walk
+from backsolve.language.tree import COMPARISONS, Node, factors_of, leaves, literal, walk
 from backsolve.primitives import builtins
 from backsolve.primitives.defined import with_units
 
@@ -85,7 +85,11 @@ class Angles:
         """With `by_use`, the argument of `sin` and the result of `asin` are angles too."""
         unsettled = [(shape, families) for shape, families in shapes if not self.powers.keys() >= {*families}]
         nodes = [(node, families) for shape, families in unsettled for node in walk(shape)]
-        sums = [(node, families) for node, families in nodes if node.kind in ALIKE and len(node.args) > 1]
+        sums = [
+            (node, families, {families[at] for at in leaves(node, "slot")})
+            for node, families in nodes
+            if node.kind in ALIKE and len(node.args) > 1
+        ]
         for node, families in nodes:
             for arg, unit in with_units(node):
                 if unit.angle == 1:
@@ -102,11 +106,13 @@ class Angles:
         while self._spread(sums, zeros=False) or self._spread(sums, zeros=True):
             pass
 
-    def _spread(self, sums: Sequence[tuple[Node, Sequence[str]]], zeros: bool) -> bool:
+    def _spread(self, sums: Sequence[tuple[Node, Sequence[str], set[str]]], zeros: bool) -> bool:
         at_start, before = len(self.powers), -1
         while before != len(self.powers):
             before = len(self.powers)
-            for node, families in sums:
+            for node, families, own in sums:
+                if self.powers.keys() >= own:
+                    continue
                 powers = {self.power(arg, families) for arg in node.args}
                 if 1 in powers or (zeros and node.kind == "=" and 0 in powers):
                     self._assign(node, float(1 in powers), families)

@@ -56,6 +56,7 @@ def coherent(dimension: Dimension, angle: float = 0.0) -> Unit:
     return next((unit for unit in usual if unit.factor == 1), None) or compose_or_si(dimension, angle, ())
 
 
+@lru_cache(maxsize=4096)
 def in_use(unit: Unit, liked: tuple[Unit, ...]) -> Unit:
     """A composed unit, unless nobody writes its like: hp/lbf is a speed, and L^(1/3) a length."""
     if len(unit.factors) == 1 and unit.factors[0][1] % 1 == 0 and not _mixes(unit):

@@ -39,7 +39,7 @@ class Dimensions:
         return {f"?{next(self._serial)}": 1.0}
 
     def resolve(self, powers: Powers) -> Powers:
-        while any(symbol in self._bound for symbol in powers):
+        while not self._bound.keys().isdisjoint(powers):
             powers = combine(
                 *((self._bound.get(symbol, {symbol: 1.0}), power) for symbol, power in powers.items())
             )
@@ -47,6 +47,8 @@ class Dimensions:
 
     def unify(self, left: Powers, right: Powers) -> bool:
         """Record that the two are equal; False if they cannot be."""
+        if left == right:
+            return True
         for symbol in [symbol for symbol in (*left, *right) if symbol in self._bound]:
             self._bound[symbol] = self.resolve(self._bound[symbol])  # keeps chains of bindings short
         ratio = self.resolve(combine((left, 1), (right, -1)))

@@ -131,7 +131,11 @@ def as_fraction(unit: Unit) -> Unit:
 def in_counts(unit: Unit) -> Unit:
     """The unit with each cycle as a plain 1, rather than 2π radians."""
     cycles = round(sum(power for name, power in unit.factors if name in vocabulary.CYCLES))
-    return replace(unit, factor=unit.factor / (2 * PI_VALUE) ** cycles, angle=unit.angle - cycles)
+    return (
+        replace(unit, factor=unit.factor / (2 * PI_VALUE) ** cycles, angle=unit.angle - cycles)
+        if cycles
+        else unit
+    )
 
 
 def in_turns(unit: Unit) -> Unit:

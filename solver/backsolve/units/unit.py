@@ -60,6 +60,10 @@ class Unit:
     is_level: bool = False
     """True of dBm and its kin."""
 
+    def __hash__(self) -> int:
+        """Without the fractions, which are slow to hash."""
+        return hash((self.text, self.dimension))
+
     @property
     def is_label(self) -> bool:
         """True of mere text, which cannot be converted."""

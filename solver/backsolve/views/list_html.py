@@ -7,7 +7,7 @@ import numpy as np
 from backsolve.results.table import TableRecord
 from backsolve.views.check_table import row_cells
 from backsolve.views.numbers import number_text, varies
-from backsolve.views.sections import for_notebook
+from backsolve.views.sections_html import for_notebook
 
 _MOST_ROWS = 40
 _ROWS_AT_EACH_END = 10

@@ -5,7 +5,7 @@ from html import escape
 from backsolve.results.result import ResultRecord, Variable, is_given
 from backsolve.views.check_table import check_sections, outcome
 from backsolve.views.numbers import number_text
-from backsolve.views.sections import for_notebook, sections_html
+from backsolve.views.sections_html import for_notebook, sections_html
 
 _MOST_ROWS = 200
 _LEFT = ' style="text-align:left"'

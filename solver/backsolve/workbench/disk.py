@@ -12,7 +12,7 @@ from backsolve.files.bundled import bundled_sheets, is_bundled
 from backsolve.files.importing import sheet_of, translated
 from backsolve.files.loading import FOREIGN_SUFFIXES, is_ees, sheet_text
 from backsolve.files.text import byte_order_mark, read_bytes, replacing
-from backsolve.files.tk.layout import is_model
+from backsolve.files.tk import is_model
 from backsolve.workbench.draft import Draft
 
 Stamps = dict[Path, tuple[int, int, int] | None]

@@ -14,7 +14,7 @@ from backsolve.files import nodes
 from backsolve.files.bundled import bundled_sheets
 from backsolve.files.loading import FOREIGN_SUFFIXES
 from backsolve.files.tables.reading import split_worksheet
-from backsolve.files.tk.layout import is_model
+from backsolve.files.tk import is_model
 from backsolve.workbench import companions
 from backsolve.workbench.disk import YAML
 from backsolve.workbench.draft import Draft

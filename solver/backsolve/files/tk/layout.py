@@ -9,12 +9,11 @@ from fractions import Fraction
 from backsolve import size_limits
 from backsolve.diagnostics import Diagnostic, Level, SheetError, Source
 from backsolve.files.text import decode
+from backsolve.files.tk import is_model
 from backsolve.language.parser import DECIMAL, decimal_value
 
-SUFFIXES = (".tk", ".tkw", ".tkwx")
 WINDOWS, DOS = "TKWNT+6", "TK!2"
 
-_HEADER = re.compile(r"\ufeff?TK[!W][^\s:]{0,20} *(?:[\r\n]|$)")
 _ROW = re.compile(r"#\d+")
 _NUMBER = re.compile(f"[-+]?{DECIMAL}")
 _NOT_TEXT = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\xa0\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]")
@@ -49,10 +48,6 @@ class SavedModel:
     def remark(self, where: Source, message: str, level: Level = "warning") -> None:
         place = f"{where.place}: " if where.line > 1 else f"{where.file}: "
         self.remarks.append(Diagnostic(level, "not_carried_over", place + message))
-
-
-def is_model(text: str) -> bool:
-    return _HEADER.match(text) is not None
 
 
 def model_text(data: bytes, name: str) -> str:

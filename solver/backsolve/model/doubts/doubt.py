@@ -125,7 +125,7 @@ def _edited(
         rules=(*rewritten(layer.rules), *(Rule(parse_rule(new), new) for new in links.values())),
         functions={
             key: Entry(
-                name, replace(item, rules=rewritten(item.rules)) if isinstance(item, RuleFunction) else item
+                name, item._replace(rules=rewritten(item.rules)) if isinstance(item, RuleFunction) else item
             )
             for key, (name, item) in layer.functions.items()
         },
