@@ -1,4 +1,5 @@
 import gc
+import os
 import sys
 
 _INTERRUPTED = 130
@@ -8,6 +9,8 @@ def main() -> None:
     """Loads the command inside the `try`, as Ctrl-C may come while it is loading."""
     # Most of a short run goes on making objects that last to its end, and looking for cycles among them is wasted.
     gc.set_threshold(300_000)
+    # Starting the threads of NumPy's BLAS can take as long as the rest of its import, and the matrices here are small.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         from backsolve import cli
 

@@ -88,6 +88,9 @@ def test_a_pole_is_not_said_to_be_near_a_root():
     "term",
     [
         "(exp(x + 1e-80) - exp(x))/1e-80",
+        "exp(x + 1e-80) - exp(x)",
+        "sqrt(1 + (x*10^-25)^4) - 1",
+        "1 - cos(x*1e-45)",
         "(1 - cos(x*1e-45))*1e90",
         "ln(1 + x*1e-90)*1e90",
         "(x + 1e90) - 1e90",
@@ -98,6 +101,26 @@ def test_a_pole_is_not_said_to_be_near_a_root():
 def test_a_value_lost_to_rounding_is_blank(term):
     result = outcome(f"y = {term}", "x: 1")
     assert (result["y"], result.status, codes(result)) == (None, "partial", ["lost_digits"])
+
+
+@pytest.mark.parametrize("rules", [["u = 1 + h", "y = exp(u) - exp(1)"], ["y + exp(y) = 1 + h"]])
+def test_an_input_that_rounding_absorbs_leaves_no_zero(rules):
+    result = outcome(rules, "h: 1e-90")
+    assert (result["y"], codes(result)) == (None, ["lost_digits"])
+
+
+def test_a_list_leaves_only_the_lost_rows_blank():
+    table = sheet_of("y = exp(1 + h) - exp(1)").solve_list({"h": [1e-3, 1e-60, 1e-90, 0]})
+    np.testing.assert_allclose(
+        table["y"], [math.e * math.expm1(1e-3), math.e * 1e-60, math.nan, 0], rtol=1e-9
+    )
+
+
+@pytest.mark.parametrize(
+    "rules", [["E = h*1e15", "y = E/1e15 - h"], ["y = 1 + cos(pi) + 0*h"], ["y = (1 + 0*h*exp(-500)) - 1"]]
+)
+def test_a_true_zero_beside_a_tiny_constant_stays(rules):
+    assert solved(rules, "h: 6.6e-34")["y"] == 0
 
 
 @pytest.mark.parametrize("start", ["variables", "guesses"])

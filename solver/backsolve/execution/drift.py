@@ -22,6 +22,10 @@ _MARGIN = 1e10
 """The chance that the drift falls this far short of the real error is about its reciprocal."""
 
 
+def _has_grown(item: Bounded) -> bool:
+    return float(item[1]) > _WORTH_A_LOOK * abs(float(item[0])) > 0
+
+
 class Drift:
     def __init__(self, outcome: Outcome) -> None:
         self._outcome = outcome
@@ -31,10 +35,7 @@ class Drift:
     def tighten(self, found: Found) -> None:
         """`found` is the newest event. Nothing is worked out until a bound has grown large, in a block solved in 256 bits."""
         values, events, drifts = self._outcome.values, self._outcome.events, self._outcome.drifts
-        if len(found.keys) > MOST_TEARS or not any(
-            float(error) > _WORTH_A_LOOK * abs(float(value)) > 0
-            for value, error in found.root.values.values()
-        ):
+        if len(found.keys) > MOST_TEARS or not any(map(_has_grown, found.root.values.values())):
             return
         for event in events[self._events_seen :]:
             if isinstance(event, Found) and event.root.exact and len(event.keys) <= MOST_TORN_UNKNOWNS:

@@ -140,11 +140,11 @@ class Outcome:
 
     @property
     def found(self) -> list[Found]:
-        return [event for event in self.events if isinstance(event, Found)]
+        return [event for event in self.events if type(event) is Found]
 
     @property
     def faults(self) -> list[Fault]:
-        return [event for event in self.events if isinstance(event, Fault)]
+        return [event for event in self.events if type(event) is not Found and isinstance(event, Fault)]
 
     def ancestors(self, keys: tuple[str, ...]) -> set[str]:
         """These variables, and all that they were found from."""
@@ -157,6 +157,8 @@ class Outcome:
     def descendants(self, keys: tuple[str, ...]) -> set[str]:
         reached = set(keys)
         for found in self.found:
-            if any(key in reached for relation in found.relations for key in relation.keys):
-                reached.update(found.keys)
+            for relation in found.relations:
+                if not reached.isdisjoint(relation.keys):
+                    reached.update(found.keys)
+                    break
         return reached

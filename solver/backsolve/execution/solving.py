@@ -1,5 +1,6 @@
 """Solves a case, and settles which faults are causes and which values may be shown."""
 
+from backsolve.execution.absorption import false_zeros, may_absorb
 from backsolve.execution.case import Case
 from backsolve.execution.catalog_rows import with_rows_tried
 from backsolve.execution.cautions import cautions
@@ -68,6 +69,10 @@ def _few_digits(case: Case, outcome: Outcome) -> dict[str, int]:
                     ]
                 )
             digits[key] = right_digits(values[key], size)
+    if (zeros := [key for key in digits if not values[key].value]) and may_absorb(
+        case.context.model, case.inputs
+    ):
+        digits |= dict.fromkeys(false_zeros(outcome, zeros), 0)
     return {key: count for key, count in digits.items() if count < RIGHT_DIGITS}
 
 

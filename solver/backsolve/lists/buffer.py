@@ -75,7 +75,7 @@ class ResultBuffer:
         """In SI units."""
         self._traces: dict[Trace, int] = {}
         self._numbered: list[Trace | None] = [None]
-        self._trace_of = np.zeros(len(chunk.failed), np.int32)
+        self._trace_of = np.zeros(len(chunk.failed), np.uint8)
 
     def trace_of(self, row: int) -> Trace | None:
         return self._numbered[int(self._trace_of[row])]
@@ -88,6 +88,7 @@ class ResultBuffer:
         if trace not in self._traces:
             self._traces[trace] = len(self._numbered)
             self._numbered.append(trace)
+            self._trace_of = self._trace_of.astype(np.min_scalar_type(len(self._numbered)), copy=False)
         self._trace_of[rows] = self._traces[trace]
         chunk.statuses[rows] = STATUSES.index(solution.status)
         wanted = self._wanted | solution.context.freed

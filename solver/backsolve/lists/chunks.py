@@ -17,7 +17,7 @@ import numpy as np
 from backsolve.files.document import Numbers
 from backsolve.lists.anchors import Anchors
 from backsolve.lists.buffer import Chunk
-from backsolve.lists.columns import Columns, Rows
+from backsolve.lists.columns import Columns, Run
 from backsolve.lists.sweep import FEWEST_COMPILED, Sweep, Task
 from backsolve.numerics.starts import Array
 from backsolve.primitives.arithmetic import calculating
@@ -25,11 +25,13 @@ from backsolve.primitives.arithmetic import calculating
 if TYPE_CHECKING:
     from concurrent.futures import Executor, Future
 
-Part = tuple[dict[str, Array], Rows | range]
+Part = tuple[dict[str, Array], Run]
 """The listed values of a chunk, and the places of its rows in the whole list."""
 
-_MOST_COMPILED, _MOST_COMPILED_IF_KEPT = 360_000, 4_000_000
-"""The values in a chunk that goes through a kernel, which holds only the shown ones: if streamed, and if not."""
+_MOST_COMPILED = 360_000
+"""The values in a chunk that goes through a kernel, which holds only the shown ones."""
+_MOST_KEPT = 2**20
+"""The listed values in such a chunk, if the table is held whole anyway and one trace serves all of it."""
 _SHORTEST = 64
 _MOST_VALUES = 10_000_000
 """In all the chunks that wait for their turn: this bounds the memory."""
@@ -50,7 +52,7 @@ def solve_chunks(
     count = len(columns)
     task = replace(task, is_long=count >= FEWEST_COMPILED)
 
-    def part(rows: Rows | range) -> Part:
+    def part(rows: Run) -> Part:
         with calculating():
             return columns.take(rows), rows
 
@@ -58,7 +60,7 @@ def solve_chunks(
     if count > 4 * _ANCHORS:
         spread = np.unique(np.linspace(0, count - 1, _ANCHORS).round().astype(int))
         anchors = Sweep(task, *part(spread)).anchors()
-    size = _chunk_size(task, columns, anchors, _MOST_COMPILED_IF_KEPT if whole else _MOST_COMPILED)
+    size = _chunk_size(task, columns, anchors, is_kept=whole is not None)
     parts = (part(range(start, min(start + size, count))) for start in range(0, count, size))
     if executor is None:
         for listed, rows in parts:
@@ -77,7 +79,7 @@ def solve_chunks(
         yield chunk
 
 
-def _chunk_size(task: Task, columns: Columns, anchors: Anchors | None, most_compiled: int) -> int:
+def _chunk_size(task: Task, columns: Columns, anchors: Anchors | None, is_kept: bool) -> int:
     if not anchors:
         # Only the row before keeps a short list on its branch. Cases have no branch to keep to.
         return max(len(columns) // _SHARES, _SHORTEST) if columns.cases and not columns.grid else len(columns)
@@ -85,7 +87,9 @@ def _chunk_size(task: Task, columns: Columns, anchors: Anchors | None, most_comp
         # Most rows take a search of their own, and are worth sharing out in small lots.
         return _SHORTEST
     if task.is_long and all(trace and trace.can_replay and trace.identity for trace in set(anchors.traces)):
-        return max(task.most_at_once, most_compiled // (len(task.shown) + len(task.units)))
+        if is_kept and len(set(anchors.traces)) == 1:
+            return max(task.most_at_once, _MOST_KEPT // len(task.units))
+        return max(task.most_at_once, _MOST_COMPILED // (len(task.shown) + len(task.units)))
     return task.most_at_once
 
 
@@ -121,7 +125,7 @@ def _packed(task: Task, anchors: Anchors | None) -> bytes:
     return buffer.getvalue()
 
 
-def _solve(packed: bytes, listed: dict[str, Array], rows: Rows | range, _call: str) -> Chunk:
+def _solve(packed: bytes, listed: dict[str, Array], rows: Run, _call: str) -> Chunk:
     """Each thread keeps a model of its own, so that it plans once and shares nothing.
 
     Dask makes one task of calls with equal arguments. Without `_call`, closing a list would cancel its twin.

@@ -22,6 +22,8 @@ from backsolve.primitives.arithmetic import DOUBLES, EXTENDED, Bounded, is_finit
 from backsolve.units.unit import Unit
 
 Rows = np.ndarray
+Run = Rows | range
+"""Rows that lie in one piece need no array."""
 _MOST_EXTREMES = 7
 
 
@@ -35,7 +37,7 @@ class Listed:
     def __len__(self) -> int:
         return len(self.values)
 
-    def take(self, rows: Rows | range) -> Array:
+    def take(self, rows: Run) -> Array:
         values: Array = self.values[slice(rows.start, rows.stop) if isinstance(rows, range) else rows]
         return values
 
@@ -51,8 +53,8 @@ class Spaced:
     def __len__(self) -> int:
         return self.count
 
-    def take(self, rows: Rows | range) -> Array:
-        rows = _as_array(rows)
+    def take(self, rows: Run) -> Array:
+        rows = as_array(rows)
         share = rows / max(self.count - 1, 1)
         if self.logarithmic:
             low, high = math.log10(abs(self.start)), math.log10(abs(self.stop))
@@ -106,11 +108,11 @@ class Columns:
                 rows += [int(np.nanargmin(column.values)), int(np.nanargmax(column.values))]
         return np.array(list(dict.fromkeys(rows))[:_MOST_EXTREMES])
 
-    def take(self, rows: Rows | range) -> dict[str, Array]:
+    def take(self, rows: Run) -> dict[str, Array]:
         """In a grid the last list varies fastest."""
         if not self.grid:
             return {key: column.take(rows) for key, column in self.lists.items()}
-        axes = np.unravel_index(_as_array(rows), self.shape)
+        axes = np.unravel_index(as_array(rows), self.shape)
         places = [axes[count - 1] for count in accumulate(map(int, self._are_axes))]
         return {key: column.take(at) for (key, column), at in zip(self.lists.items(), places, strict=True)}
 
@@ -129,8 +131,13 @@ def extended_in_si(typed: Array, unit: Unit) -> Bounded:
     return Bounded(values, (abs(values) + offset) * (3 * EXTENDED.epsilon))
 
 
-def _as_array(rows: Rows | range) -> Rows:
+def as_array(rows: Run) -> Rows:
     return np.arange(rows.start, rows.stop) if isinstance(rows, range) else rows
+
+
+def picked(rows: Run, places: Rows) -> Rows:
+    found: Rows = places + rows.start if isinstance(rows, range) else rows[places]
+    return found
 
 
 def build_columns(

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from backsolve.execution.absorption import may_absorb
 from backsolve.execution.case import Case
 from backsolve.execution.context import Context, Values, given
 from backsolve.execution.solution import Solution, right_digits
@@ -14,16 +14,15 @@ from backsolve.execution.solving import solve_case
 from backsolve.lists.anchors import Anchors
 from backsolve.lists.bridging import Bridge
 from backsolve.lists.buffer import Chunk, ResultBuffer
-from backsolve.lists.columns import Rows, extended_in_si, in_si
+from backsolve.lists.columns import Rows, Run, as_array, extended_in_si, in_si, picked
 from backsolve.lists.continuation import subset
 from backsolve.lists.replay import Replayed, Trace
 from backsolve.model.problem import Problem
 from backsolve.numerics.starts import Array
-from backsolve.primitives.arithmetic import EXTENDED, PRECISE, calculating
+from backsolve.primitives.arithmetic import EXTENDED, PRECISE, Bounded, calculating
 from backsolve.units.unit import Unit
 
 _LONG = 2048
-_FEWEST_EXTENDED = 2
 _FEWEST_FOR_KERNEL = 256
 FEWEST_COMPILED = 60_000
 """For a shorter list, compiling would take longer than it saves."""
@@ -54,10 +53,12 @@ class Task:
         return min(max(_MOST_VALUES // len(self.problem.model.variables), 64), 32_768)
 
 
-@lru_cache(maxsize=2)
-def _first_rows(count: int) -> Rows:
-    (rows := np.arange(count)).flags.writeable = False
-    return rows
+class _Left(NamedTuple):
+    """The rows that a replay did not store."""
+
+    places: Rows
+    is_sound: np.ndarray
+    """True of one that is only short of digits."""
 
 
 class Sweep:
@@ -67,12 +68,12 @@ class Sweep:
         self,
         task: Task,
         listed: Mapping[str, Array],
-        numbers: Rows | range,
+        numbers: Run,
         progress: Callable[[int], None] | None = None,
         into: Chunk | None = None,
     ) -> None:
         self._task, self._listed, self._numbers = task, listed, numbers
-        self._is_reordered = False
+        self._is_reordered = self._is_of_anchors = False
         self._buffer = ResultBuffer(
             task.problem.model, into or Chunk.empty(task.shown, len(numbers)), task.wanted, progress
         )
@@ -83,7 +84,7 @@ class Sweep:
             for blank, rows in self._by_blanks():
                 if anchors:
                     rows = self._from_anchors(anchors, rows, blank)
-                self._in_order(rows, blank, anchors)
+                self._in_order(as_array(rows), blank, anchors)
             for key in self._listed.keys() & chunk.values.keys():
                 unit, values = self._task.units[key], self._listed[key]
                 own = self._task.problem.model.variables[key].unit
@@ -94,35 +95,36 @@ class Sweep:
         return chunk
 
     def anchors(self) -> Anchors:
+        self._is_of_anchors = True
         self.run()
         traces = [self._buffer.trace_of(row) for row in range(len(self._numbers))]
-        return Anchors(np.asarray(self._numbers), traces, self._buffer.tracked, self._buffer.jumps)
+        return Anchors(as_array(self._numbers), traces, self._buffer.tracked, self._buffer.jumps)
 
-    def _by_blanks(self) -> list[tuple[frozenset[str], Rows]]:
+    def _by_blanks(self) -> list[tuple[frozenset[str], Run]]:
         """Rows grouped by which listed variables they leave to be solved for."""
-        gaps = {key: gap for key, values in self._listed.items() if (gap := np.isnan(values)).any()}
+        gaps = {key: np.isnan(values) for key, values in self._listed.items() if np.isnan(values.min())}
         if not gaps:
-            return [(frozenset(), _first_rows(len(self._numbers)))]
+            return [(frozenset(), range(len(self._numbers)))]
         patterns, group = np.unique(np.stack(list(gaps.values()), axis=1), axis=0, return_inverse=True)
         blanks = [
             frozenset(key for key, gap in zip(gaps, pattern, strict=True) if gap) for pattern in patterns
         ]
         return [(blank, np.flatnonzero(group.ravel() == at)) for at, blank in enumerate(blanks)]
 
-    def _from_anchors(self, anchors: Anchors, rows: Rows, blank: frozenset[str]) -> Rows:
+    def _from_anchors(self, anchors: Anchors, rows: Run, blank: frozenset[str]) -> Run:
         """The rows that are left. With anchors, a chunk is a run of rows."""
         nearby = anchors.traces_near(self._numbers[rows[0]], self._numbers[rows[-1]])
         usable = [trace for trace in nearby if trace.can_replay and self._blanks_of(trace) == blank]
         usable.sort(key=lambda trace: trace.failed)
         for trace in usable[:_MOST_TRACES_TRIED]:
             starts: Mapping[str, Array] = {}
-            part = slice(None)
+            part = slice(0, len(rows))
             if trace.tracked and not trace.failed:
-                part, starts = anchors.estimates(trace, rows + self._numbers[0])
-            if len(rows[part]):
-                done = np.zeros(len(rows), bool)
-                done[part] = self._replay(trace, rows[part], blank, starts, in_order=False)
-                rows = rows[:0] if done.all() else rows[~done]
+                part, starts = anchors.estimates(trace, as_array(rows) + self._numbers[0])
+            if len(own := rows[part]):
+                left = self._replay(trace, own, blank, starts, in_order=False)
+                before, after = rows[: part.start], rows[part.stop :]
+                rows = np.concatenate([as_array(before), picked(own, left), as_array(after)])
         return rows
 
     def _blanks_of(self, trace: Trace) -> frozenset[str]:
@@ -144,7 +146,8 @@ class Sweep:
             while trace.can_replay and len(rows):
                 window = rows[:size]
                 starts = {key: self._buffer.tracked[key][row] for key in trace.tracked if not trace.failed}
-                accepted = self._replay(trace, window, blank, starts, in_order=True)
+                accepted = np.ones(len(window), bool)
+                accepted[self._replay(trace, window, blank, starts, in_order=True)] = False
                 rows = np.concatenate([window[~accepted], rows[size:]]) if accepted.any() else rows
                 if accepted.mean() < 0.2 or (trace.tracked and not accepted.all()):
                     break
@@ -167,7 +170,7 @@ class Sweep:
         starts = {key: self._buffer.tracked[key][row] for key in trace.tracked}
         sides = [side for side in (ordered[middle:], ordered[:middle][::-1]) if len(side)]
         return np.sort(
-            np.concatenate([side[~self._replay(trace, side, blank, starts, True)] for side in sides])
+            np.concatenate([side[self._replay(trace, side, blank, starts, True)] for side in sides])
         )
 
     def _inputs(self, row: int, blank: frozenset[str]) -> Values:
@@ -225,50 +228,45 @@ class Sweep:
         bridge = Bridge(trace, ends, guesses)
         return (bridge.reached, None) if bridge.is_crossed else (guesses, bridge)
 
-    def _as_slice(self, rows: Rows) -> slice | Rows:
-        is_run = not self._is_reordered and rows[-1] - rows[0] == len(rows) - 1
-        return slice(rows[0], rows[-1] + 1) if is_run else rows
+    def _as_slice(self, rows: Run) -> slice | Rows:
+        if isinstance(rows, range) or (not self._is_reordered and rows[-1] - rows[0] == len(rows) - 1):
+            return slice(rows[0], rows[-1] + 1)
+        return rows
 
-    def _typed(self, rows: Rows, blank: frozenset[str]) -> dict[str, Array]:
+    def _typed(self, rows: Run, blank: frozenset[str]) -> dict[str, Array]:
         return {key: values[self._as_slice(rows)] for key, values in self._listed.items() if key not in blank}
 
     def _replay(
-        self, trace: Trace, rows: Rows, blank: frozenset[str], starts: Mapping[str, Any], in_order: bool
-    ) -> np.ndarray:
-        """Stores the rows that the trace solves, and tells which they are.
+        self, trace: Trace, rows: Run, blank: frozenset[str], starts: Mapping[str, Any], in_order: bool
+    ) -> Rows:
+        """Stores the rows that the trace solves, and gives the places of the others.
 
         Each row is worked in the quickest way that leaves it its digits: by machine code, by NumPy, in
         extended precision, or in 256 bits.
         """
-        done = np.zeros(len(rows), bool)
         left = None
         if self._task.is_long and len(rows) >= _FEWEST_FOR_KERNEL and trace.identity:
             if in_order and not trace.is_direct:
-                starts, in_order = (
-                    trace.advanced(self._in_si(self._typed(rows, blank)), len(rows), starts),
-                    False,
-                )
-            left = self._compiled(trace, rows, blank, {} if trace.is_direct else starts, done)
-        if left is None or not trace.is_direct:
-            places = np.flatnonzero(~done)
-            if left is not None:
-                # A row that the branch never reached has no start.
-                places = places[~np.isnan(sum(subset(starts, places).values()))]
-            size = len(rows) if in_order and not trace.is_direct else self._task.most_at_once
-            parts = np.split(places, range(size, len(places), size)) if len(places) else []
-            left = np.concatenate(
-                [
-                    places[:0],
-                    *(self._interpreted(trace, rows, part, blank, starts, in_order, done) for part in parts),
-                ]
-            )
-        if trace.is_direct and len(left):
-            done[left] = self._sharpened(trace, rows[left], blank)
-        return done
+                starts = trace.advanced(self._in_si(self._typed(rows, blank)), len(rows), starts)
+                in_order = False
+            left = self._compiled(trace, rows, blank, {} if trace.is_direct else starts)
+        if left is None:
+            left = self._interpreted(trace, rows, np.arange(len(rows)), blank, starts, in_order)
+        elif not trace.is_direct:
+            # A row that the branch never reached has no start.
+            has_start = ~np.isnan(sum(subset(starts, left.places).values()))
+            again = self._interpreted(trace, rows, left.places[has_start], blank, starts, in_order)
+            return np.union1d(left.places[~has_start], again.places)
+        places, is_sound = left
+        if not (trace.is_direct and is_sound.any()):
+            return places
+        done = is_sound.copy()
+        done[is_sound] = self._sharpened(trace, picked(rows, places[is_sound]), blank)
+        return np.delete(places, done)
 
     def _compiled(
-        self, trace: Trace, rows: Rows, blank: frozenset[str], starts: Mapping[str, Any], done: np.ndarray
-    ) -> Rows | None:
+        self, trace: Trace, rows: Run, blank: frozenset[str], starts: Mapping[str, Any]
+    ) -> _Left | None:
         from backsolve.lists.compiling import run_compiled
 
         place = self._as_slice(rows)
@@ -277,57 +275,63 @@ class Sweep:
         )
         if not (replayed := run_compiled(trace, self._task.units, self._typed(rows, blank), starts, into)):
             return None
-        done[:] = replayed.accepted & replayed.is_sharp
         return self._store(trace, rows, replayed._replace(shown={}) if into else replayed)
 
     def _interpreted(
         self,
         trace: Trace,
-        rows: Rows,
-        part: Rows,
+        rows: Run,
+        places: Rows,
         blank: frozenset[str],
         starts: Mapping[str, Any],
         in_order: bool,
-        done: np.ndarray,
-    ) -> Rows:
-        replayed = trace.run(
-            self._in_si(self._typed(rows[part], blank)), len(part), subset(starts, part), in_order
-        )
-        done[part] = replayed.accepted & replayed.is_sharp
-        return part.take(self._store(trace, rows[part], replayed))
-
-    def _store(self, trace: Trace, rows: Rows, replayed: Replayed) -> Rows:
-        """Gives the places of the rows that are sound, but short of digits."""
-        accepted, is_sharp, shown, tracked = replayed
-        done = accepted & is_sharp
-        count = int(np.count_nonzero(done))
-        # A few other rows are stored too if that keeps the rows in one piece. Each is stored again later.
-        kept = slice(None) if count > 0.9 * len(rows) else np.flatnonzero(done)
-        if count:
-            self._buffer.store(
-                trace, self._as_slice(rows[kept]), count, subset(shown, kept), subset(tracked, kept)
+    ) -> _Left:
+        size = len(rows) if in_order and not trace.is_direct else self._task.most_at_once
+        found = [_Left(places[:0], np.zeros(0, bool))]
+        for part in (places[at : at + size] for at in range(0, len(places), size)):
+            own = picked(rows, part)
+            replayed = trace.run(
+                self._in_si(self._typed(own, blank)), len(part), subset(starts, part), in_order
             )
-        return rows[:0] if count == len(rows) else np.flatnonzero(accepted & ~done)
+            left = self._store(trace, own, replayed)
+            found.append(left._replace(places=part[left.places]))
+        return _Left(*map(np.concatenate, zip(*found, strict=True)))
+
+    def _store(self, trace: Trace, rows: Run, replayed: Replayed) -> _Left:
+        accepted, is_sharp, shown, tracked = replayed
+        is_left = accepted & is_sharp
+        places = np.flatnonzero(np.logical_not(is_left, out=is_left))
+        # A few other rows are stored too if that keeps the rows in one piece. Each is stored again later.
+        kept = slice(None) if len(places) < 0.1 * len(rows) else np.flatnonzero(~is_left)
+        if count := len(rows) - len(places):
+            own = self._as_slice(rows if isinstance(kept, slice) else picked(rows, kept))
+            self._buffer.store(trace, own, count, subset(shown, kept), subset(tracked, kept))
+        return _Left(places, accepted[places])
 
     def _sharpened(self, trace: Trace, rows: Rows, blank: frozenset[str]) -> np.ndarray:
         """Tells which rows are done."""
         units, done = self._task.units, np.zeros(len(rows), bool)
+        if self._is_of_anchors and not trace.tracked:
+            self._buffer.store(trace, rows, len(rows), {}, {})
+            return ~done  # they have nothing to pass on, and are worked again with their neighbours
         typed = self._typed(rows, blank)
-        if len(rows) >= _FEWEST_EXTENDED and not any(units[key].is_level for key in typed):
+        if not any(units[key].is_level for key in typed):
             batch = trace.sharpened(
                 {key: extended_in_si(values, units[key]) for key, values in typed.items()}, EXTENDED
             )
             done |= (replayed := trace.replayed(np.ones(len(rows), bool), batch)).is_sharp
             self._store(trace, rows, replayed)
         for at in np.flatnonzero(~done).tolist():
-            values = trace.sharpened(self._inputs(rows[at], blank), PRECISE).values
-            if all(key in values and self._has_digits(trace, key, values) for key in trace.shown):
+            values = trace.sharpened(inputs := self._inputs(rows[at], blank), PRECISE).values
+            if all(
+                key in values and self._has_digits(trace, key, values[key], inputs) for key in trace.shown
+            ):
                 self._buffer.store_precise(trace, rows[at], values)
                 done[at] = True
         return done
 
-    def _has_digits(self, trace: Trace, key: str, values: Values) -> bool:
-        return (
-            right_digits(values[key], trace.solution.context.typical(key))
-            >= self._task.problem.model.right_digits
-        )
+    def _has_digits(self, trace: Trace, key: str, item: Bounded, listed: Values) -> bool:
+        model = self._task.problem.model
+        if item.error and not item.value and may_absorb(model, trace.solution.case.inputs | listed):
+            return False
+        return right_digits(item, trace.solution.context.typical(key)) >= model.right_digits

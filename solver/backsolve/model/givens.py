@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
+from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -93,36 +94,50 @@ class Givens:
 _UNDECLARED = Declaration()
 
 
+@lru_cache(maxsize=8)
+def _of_files(
+    layers: tuple[Document, ...], complex_names: tuple[tuple[str, Source], ...], use_lists: bool
+) -> Givens:
+    """Call after call is made on the same files, whose declarations are most of the work."""
+    givens = Givens(complex=dict(complex_names))
+    for layer in layers:
+        _add_layer(givens, layer, use_lists)
+    return givens
+
+
+def _add_layer(givens: Givens, layer: Document, use_lists: bool) -> None:
+    for key, entry in layer.variables.items():
+        _declare(givens, key, entry, layer)
+    for key in sorted(layer.inputs, key=is_part) if givens.complex else layer.inputs:
+        name, value = layer.inputs[key]
+        _give(givens, key, name, value, layer)
+    for key, name in [*layer.free.items(), *((key, entry.name) for key, entry in layer.guesses.items())]:
+        is_split = is_element(key) and givens.is_whole(key)
+        givens.freed |= dict.fromkeys(part_keys(key) if is_split else [key], name)
+        for old in _members(givens, key):
+            # An element that is given by its own name stays so, beside a guess for the whole array.
+            if key in (old, whole_of(old)) or whole_of(old) not in layer.inputs:
+                givens.guesses[old] = givens.inputs.pop(old)
+    for key, (name, value) in layer.guesses.items():
+        givens.guesses |= {one: Stated(item, layer, name) for one, item in _reals(givens, key, name, value)}
+    if use_lists and layer.lists is not None:
+        givens.listed = {}
+        for key, listed in layer.lists.items():
+            for one, series in series_parts(key, listed, givens.is_whole(key)):
+                if one in givens.listed:
+                    raise twice(listed.name, givens.listed[one][0].name)
+                givens.listed[one] = Entry(listed.name, series), layer
+
+
 def merge(layers: Sequence[Document], use_lists: bool) -> Givens:
-    givens = Givens(complex={key_of(name.text): name for layer in layers for name in layer.complex})
-    for name in (name for key, name in givens.complex.items() if is_element(key)):
+    complex_names = {key_of(name.text): name for layer in layers for name in layer.complex}
+    for name in (name for key, name in complex_names.items() if is_element(key)):
         raise SheetError(
             "`complex` takes the names of variables and of whole arrays. Write the name alone.", name
         )
-    for layer in layers:
-        for key, entry in layer.variables.items():
-            _declare(givens, key, entry, layer)
-        for key in sorted(layer.inputs, key=is_part) if givens.complex else layer.inputs:
-            name, value = layer.inputs[key]
-            _give(givens, key, name, value, layer)
-        for key, name in [*layer.free.items(), *((key, entry.name) for key, entry in layer.guesses.items())]:
-            is_split = is_element(key) and givens.is_whole(key)
-            givens.freed |= dict.fromkeys(part_keys(key) if is_split else [key], name)
-            for old in _members(givens, key):
-                # An element that is given by its own name stays so, beside a guess for the whole array.
-                if key in (old, whole_of(old)) or whole_of(old) not in layer.inputs:
-                    givens.guesses[old] = givens.inputs.pop(old)
-        for key, (name, value) in layer.guesses.items():
-            givens.guesses |= {
-                one: Stated(item, layer, name) for one, item in _reals(givens, key, name, value)
-            }
-        if use_lists and layer.lists is not None:
-            givens.listed = {}
-            for key, listed in layer.lists.items():
-                for one, series in series_parts(key, listed, givens.is_whole(key)):
-                    if one in givens.listed:
-                        raise twice(listed.name, givens.listed[one][0].name)
-                    givens.listed[one] = Entry(listed.name, series), layer
+    shared = _of_files(tuple(layers[:-1]), tuple(complex_names.items()), use_lists)
+    givens = Givens(**{name: part.copy() for name, part in vars(shared).items()})
+    _add_layer(givens, layers[-1], use_lists)
     for key in givens.listed:
         givens.freed.pop(key, None)
         if key in givens.inputs:

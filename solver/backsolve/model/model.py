@@ -10,8 +10,9 @@ from backsolve.algebra.form import Form
 from backsolve.algebra.tape import Tape
 from backsolve.diagnostics import Diagnostic, Source
 from backsolve.language.names import part_keys, whole_name
-from backsolve.language.tree import Node
+from backsolve.language.tree import Node, literal, walk
 from backsolve.model.caches import Caches
+from backsolve.primitives.arithmetic import TINY, precise
 from backsolve.primitives.defined import RIGHT_DIGITS, Defined
 from backsolve.primitives.primitive import Cost
 from backsolve.units.unit import Unit
@@ -147,6 +148,13 @@ class ComplexRules(NamedTuple):
     """The real variables that a rule equates with a complex value."""
 
 
+def _is_tiny(node: Node) -> bool:
+    base, power = map(literal, node.args) if node.args else (node.data, 1)
+    if not base or power is None:
+        return False
+    return bool(abs(precise(base.numerator) / base.denominator) ** precise(power) < TINY)
+
+
 @dataclass(eq=False)
 class Model:
     variables: Mapping[str, Variable]
@@ -198,6 +206,14 @@ class Model:
         named = direct & self.along.operators.keys()
         return frozenset(direct).union(
             *(one.keys for one in self.relations if len(one.keys) == 2 and named & {*one.keys})
+        )
+
+    @cached_property
+    def has_tiny_numbers(self) -> bool:
+        """In its rules, typed out or as a power such as 10^-80."""
+        cases = (case for form in {relation.form for relation in self.relations} for case in form.cases)
+        return any(
+            _is_tiny(node) for case in cases for node in walk(case.equation) if node.kind in ("number", "^")
         )
 
     @cached_property

@@ -24,6 +24,8 @@ SAME = 1e-12
 """In conditions and limits, values this close (relatively) are equal."""
 SMALLEST = 3e-308
 """Below this, doubles lose digits."""
+TINY = 1e-17
+"""Beside 1, even 256 bits keep next to nothing of the fourth power of this."""
 
 
 class Bounded(NamedTuple):
