@@ -56,7 +56,7 @@ class Drift:
             drifts[key] = self._noise(values[key].error)
         point = {key: values[key].value for key in keys}
         return implicit_moves(
-            relations, found.keys, point, drifts, [self._rounding(one) for one in relations]
+            PRECISE, relations, found.keys, point, drifts, [self._rounding(one) for one in relations]
         )
 
     def _rounding(self, relation: Relation) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from backsolve.model.model import Relation
-from backsolve.primitives.arithmetic import PRECISE, precise
+from backsolve.primitives.arithmetic import PRECISE, Arithmetic, precise
 
 _REFINEMENTS = 4
 _SETTLED = 1e-9
@@ -15,6 +15,7 @@ _SETTLED = 1e-9
 
 
 def implicit_moves(
+    arithmetic: Arithmetic,
     relations: Sequence[Relation],
     unknowns: Sequence[str],
     values: Mapping[str, Any],
@@ -22,29 +23,44 @@ def implicit_moves(
     pushes: Sequence[Any] = (),
     by_least_squares: bool = False,
 ) -> dict[str, np.ndarray]:
-    """In 256 bits, with an entry for each direction in `moves`. Not finite where there is no derivative.
+    """With an entry for each direction in `moves`; in doubles, a line of rows. Not finite where there is no derivative.
 
-    `pushes` are added to the residuals. With `by_least_squares` the rules may leave some unknowns open.
+    `pushes` are added to the residuals. With `by_least_squares` the rules of one case may leave some unknowns open.
     """
-    place, blank = {key: at for at, key in enumerate(unknowns)}, precise(math.nan)
+    place = {key: at for at, key in enumerate(unknowns)}
     entries, right = [], [-push for push in pushes] or [0] * len(relations)
     for row, relation in enumerate(relations):
         wanted = [key in place or key in moves for key in relation.keys]
-        inputs = [values.get(key, blank) for key in relation.keys]
-        for key, slope in zip(
-            relation.keys, relation.form.residual.gradient(PRECISE, inputs, wanted)[1], strict=True
-        ):
-            if slope and key in place:
-                entries.append((row, place[key], precise(slope)))
-            elif slope:
+        inputs = [values.get(key, arithmetic.nan) for key in relation.keys]
+        slopes = relation.form.residual.gradient(arithmetic, inputs, wanted)[1]
+        for key, slope in zip(relation.keys, slopes, strict=True):
+            if not (isinstance(slope, np.ndarray) or slope):
+                continue
+            if key in place:
+                entries.append((row, place[key], arithmetic.number(slope)))
+            else:
                 right[row] = right[row] - np.where(moves[key] == 0, 0, slope * moves[key])
     if not any(np.ndim(side) for side in right):
         return {}
-    sides = np.array(np.broadcast_arrays(*right), object) * precise(1)
     if len(unknowns) == len(relations) == 1:
-        return {unknowns[0]: sides[0] / (entries[0][2] if entries else precise(0))}
+        return {unknowns[0]: right[0] / (entries[0][2] if entries else arithmetic.zero)}
+    sides = np.array(np.broadcast_arrays(*right)) * arithmetic.one
+    if arithmetic is not PRECISE:
+        return dict(zip(unknowns, _solved_rows(entries, sides), strict=True))
     sizes = [abs(float(values[key])) or 1.0 for key in unknowns]
     return dict(zip(unknowns, _solved(entries, sides, np.array(sizes), by_least_squares), strict=True))
+
+
+def _solved_rows(entries: list[tuple[int, int, Any]], right: np.ndarray) -> np.ndarray:
+    count = max([right.shape[-1], *(np.size(slope) for *_, slope in entries)])
+    matrices = np.zeros((count, len(right), len(right)))
+    for row, column, slope in entries:
+        matrices[:, row, column] += slope
+    is_singular = ~np.isfinite(np.linalg.slogdet(matrices)[1])
+    matrices[is_singular] = np.eye(len(right))  # or one such row would stop them all
+    return np.where(
+        is_singular, np.nan, np.linalg.solve(matrices, right.transpose(2, 0, 1)).transpose(1, 2, 0)
+    )
 
 
 def _solved(

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from backsolve.execution.sensitivity import carried
 from backsolve.lists.batch import Batch
 from backsolve.lists.columns import Listed, Rows, in_si
 from backsolve.lists.continuation import Continuation, subset
 from backsolve.lists.replay import Trace
-from backsolve.lists.slopes import row_slopes
 from backsolve.primitives.arithmetic import Bounded
 from backsolve.studies.probing import Probe, probe
 from backsolve.studies.regression.measurements import Measurements
@@ -206,10 +206,11 @@ class Predictor:
         self._keep_roots(rows[done], subset(replayed.tracked, done) if not trace.is_direct else {})
 
         def slopes() -> np.ndarray:
-            moves = row_slopes(trace.solution, batch, len(rows), self.parameters.keys, self._keys)
-            shape = (len(rows), len(self.parameters))
+            seeds = dict(zip(self.parameters.keys, np.eye(len(self.parameters))[:, :, None], strict=True))
+            moves = carried(trace.solution, seeds, self._keys, batch.values)
+            shape = (len(self.parameters), len(rows))
             return self._shown(
-                [np.broadcast_to(moves.get(key, 0.0), shape)[done] for key in self._keys], values
+                [np.broadcast_to(moves.get(key, 0.0), shape).T[done] for key in self._keys], values
             )
 
         found.parts.append((rows[done], slopes))
