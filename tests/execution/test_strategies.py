@@ -8,17 +8,22 @@ from scipy.optimize import brentq
 from backsolve.execution import strategies
 from small_sheets import outcome
 
-CUBIC = """
+
+def cubic_from(least):
+    return f"""
 functions:
   f:
     arguments: [a]
     result: b
     procedure: |
-      if a < 3 then
+      if a < {least} then
         error "too low"
       end
       b := a^3 + a
 """
+
+
+CUBIC = cubic_from(3)
 PEAK = ["exp(-((x - 300)/60)^2 - ((y + 300)/60)^2) = 0.5", "x^3 + x + y^3 + y = 0"]
 
 # The rules, any more of the sheet, and the root that is meant.
@@ -39,7 +44,27 @@ NEEDED = {
     ),
     "few_calls": ("f(x) = 68", CUBIC, {"x": 4}),
     "likely_starts": (["f(x) + f(y) + x*y = 218", "f(x) - f(y) + x + y^2 = -33"], CUBIC, {"x": 4, "y": 5}),
+    # Torn, the search ends at a root with z below 0.
+    "untorn_descent": (
+        ["x*w + x*x*w + z = 874", "x*y + w*x = 152", "f(x - y) + z*y = 72", "z + w + x = 30"],
+        cubic_from(0),
+        {"x": 8, "y": 7, "z": 10, "w": 12},
+    ),
+    # Near the likely values, which are all alike, f(x - z) has no value.
+    "further_untorn_descents": (
+        ["w = y*z", "w - f(x - z) = 22", "f(w) + x = 32806", "f(y) + z = 524"],
+        cubic_from(0.3),
+        {"x": 6, "y": 8, "z": 4, "w": 32},
+    ),
+    # The first root found has x near -8.
+    "mirrored_root": (
+        ["w^2 + z*w = 60", "z*w - w^2 + y = 22", "w*y - z^2 + x = 20", "f(z) - x*x*y = -622"],
+        CUBIC,
+        {"x": 9, "y": 12, "z": 7, "w": 5},
+    ),
 }
+# One that looks for a better root runs only after another has found a first.
+AFTER = {"positive_root": "scan_or_descend", "mirrored_root": "few_calls"}
 LISTS = ("STRATEGIES", "FRUGAL_STRATEGIES")
 
 
@@ -54,9 +79,16 @@ def is_found(name, is_kept, monkeypatch):
 
 @pytest.mark.parametrize("name", NEEDED)
 def test_it_finds_the_root_alone(name, monkeypatch):
-    # One that looks for a better root runs only after another has found a first.
-    kept = {name, "scan_or_descend"} if name == "positive_root" else {name}
-    assert is_found(name, kept.__contains__, monkeypatch)
+    assert is_found(name, {name, AFTER.get(name)}.__contains__, monkeypatch)
+
+
+@pytest.mark.parametrize("name", NEEDED)
+def test_the_whole_list_finds_it(name, monkeypatch):
+    assert is_found(name, lambda _: True, monkeypatch)
+
+
+def test_every_strategy_has_a_problem():
+    assert {one.propose.__name__ for listed in LISTS for one in getattr(strategies, listed)} == NEEDED.keys()
 
 
 # The first strategy is a short cut: it saves work, but finds nothing that the second would not.
