@@ -21,11 +21,10 @@ from backsolve.explaining.diagnose import diagnose
 from backsolve.lists.batch import Batch
 from backsolve.lists.continuation import Continuation
 from backsolve.lists.guards import behind, guards_of
-from backsolve.lists.scanning import fails_alike, is_preferred
+from backsolve.lists.rivals import choices_of
+from backsolve.lists.scanning import fails_alike
 from backsolve.planning.tearing import MOST_TEARS
 from backsolve.primitives.arithmetic import DOUBLES, SAME, Arithmetic, Bounded
-
-_MOST_SOLVED_ALONE = 200
 
 Follow = Callable[[Continuation, Mapping[str, Any]], list[Any]]
 """From a block and its inputs, its tears in every row."""
@@ -53,8 +52,8 @@ class Trace:
         is_one_pass: bool,
         cases: int,
     ) -> None:
-        """`cases` is the length of the table, if its rows are unrelated, and otherwise 0."""
-        self.solution, self.row, self._cases = solution, row, cases
+        """`cases` is 0 unless the rows are unrelated."""
+        self.solution, self.row = solution, row
         outcome = solution.outcome
         self.failed = not solution.is_sound
         self.varying = varying = outcome.descendants(tuple(listed))
@@ -66,7 +65,11 @@ class Trace:
         self._diagnostics: list[Diagnostic] | None = None
         self._constants: dict[Arithmetic, Values] = {}
         self._fault = next(filter(is_serious, solution.faults), None)
-        self._guards = guards_of(solution, varying, shown, self._fault)
+        # Unrelated rows each choose their own root, so one row's choice says nothing of the next.
+        choosing = [found for found in outcome.found if cases and _tracked(found)]
+        self._choices = choices_of(solution, varying, choosing) if choosing and not self.failed else []
+        guessed = [key for choice in self._choices for key in choice.guesses]
+        self._guards = guards_of(solution, varying, [*shown, *guessed], self._fault)
         events = self._guards.events
         founds = [event for event in events if isinstance(event, Found)]
         searched = [found for found in founds if found.root.block]
@@ -102,10 +105,7 @@ class Trace:
             )
             self.can_replay = is_whole and len(self._blocks) == len(searched) and not self.is_at_fold
         self.can_replay &= is_one_pass and not solution.notes and not solution.row_search
-        # Unrelated rows each choose their own root, so one row's choice says nothing of the next.
-        self._choices = [
-            found for found in founds if cases and _tracked(found) and not _is_plus_or_minus(found)
-        ]
+        self.can_replay = self.can_replay and all(choice.holds_in_own_row() for choice in self._choices)
 
     def _has_other_ways(self) -> bool:
         """Whether the same fault would not settle another row, as it has other limits or could take another root."""
@@ -187,16 +187,13 @@ class Trace:
             return block.newton(inputs, [np.broadcast_to(column, count) for column in start])
 
         replayed = self.worked(batch := Batch(self.constants() | listed), follow)
-        tests = [
-            replayed.accepted,
-            *(
-                is_preferred(found, batch, count, self.solution, self._cases > _MOST_SOLVED_ALONE)
-                for found in self._choices
-            ),
-        ]
+        accepted = np.ones(count, bool) & replayed.accepted
         if self._fault and not self.varying.isdisjoint(keys_at_fault(self._fault)):
-            tests.append(fails_alike(self._fault, batch, count, self.solution))
-        return replayed._replace(accepted=reduce(and_, tests, np.ones(count, bool)))
+            accepted &= fails_alike(self._fault, batch, count, self.solution)
+        for choice in self._choices:
+            if len(rows := np.flatnonzero(accepted)):
+                accepted[rows] = choice.holds(batch, rows)
+        return replayed._replace(accepted=accepted)
 
     def advanced(self, listed: Values, count: int, starts: Mapping[str, Any]) -> dict[str, Any]:
         """The tracked values in rows that are in order, with nothing tested."""
@@ -273,10 +270,6 @@ class Trace:
         trials = (batch.with_tears(event.block, point) for point in probes)
         residuals = (trial.residual(relation) for trial in trials for relation in event.relations)
         return reduce(and_, (~(abs(residual) > 100 * error) for residual, error in residuals))
-
-
-def _is_plus_or_minus(found: Found) -> bool:
-    return bool(found.closed_form and found.closed_form.signs_only and not found.pick)
 
 
 def _tracked(found: Found) -> tuple[str, ...]:

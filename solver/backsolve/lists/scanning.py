@@ -1,18 +1,15 @@
-"""What a scan shows for many rows at once: that they have no root, or none that they would prefer."""
+"""What a scan shows for many rows at once: that they fail as a solved row did."""
 
 import math
-from collections.abc import Callable
-from functools import reduce
-from operator import and_
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from backsolve.execution.findings import Broken, Conflict, Fault, Found, NoRoot, NoValue
+from backsolve.execution.findings import Broken, Conflict, Fault, NoRoot, NoValue
 from backsolve.execution.solution import Solution
 from backsolve.execution.torn_system import TornSystem
 from backsolve.lists.batch import Batch
-from backsolve.model.model import Relation
 from backsolve.numerics import scan
 from backsolve.numerics.starts import Array, line
 from backsolve.planning.plan import Block
@@ -23,8 +20,6 @@ _MOST_SAMPLES = 100_000
 """At one time, so that they stay in the processor's cache."""
 _KNOTS = 32
 _USUAL_RANGE, _WIDE_RANGE = 1e4, 1e12
-_SHARES = np.concatenate([np.geomspace(1e-6, 0.03, 12), np.linspace(0.05, 0.97, 33), [0.99, 0.999]])[:, None]
-_FAR = np.geomspace(1e-3, 1e6, 55)[:, None]
 
 
 def fails_alike(fault: Fault, batch: Batch, count: int, solution: Solution) -> Any:
@@ -40,44 +35,39 @@ def fails_alike(fault: Fault, batch: Batch, count: int, solution: Solution) -> A
     return cause and _is_outside_domain(cause, batch)
 
 
-def _signs(
-    block: Block,
-    relation: Relation,
-    batch: Batch,
-    rows: np.ndarray,
-    points: Callable[[Any], Array],
-    *near: Any,
-) -> Array:
-    """For each row, the sign that the residual keeps at its points; 0 if they may hide a root."""
-    size, signs = max(_MOST_SAMPLES // len(points(rows[:1])), 1), []
-    for some in np.split(rows, range(size, len(rows), size)):
-        inputs = {
-            key: Bounded(*(part[some] if np.ndim(part) else part for part in batch.values[key]))
-            for key in block.inputs
-        }
-        residual = Batch(inputs).with_tears(block, [own := points(some)]).residual(relation)
-        values, errors = (np.broadcast_to(part, (len(own), len(some))) for part in residual)
-        signs.append(scan.kept_sign(values, errors, *near))
-    return np.concatenate(signs)
+def lots(rows: np.ndarray, points: Array) -> list[np.ndarray]:
+    size = max(_MOST_SAMPLES // len(points), 1)
+    return np.split(rows, range(size, len(rows), size))
+
+
+def part_of(batch: Batch, keys: Sequence[str], rows: np.ndarray) -> Batch:
+    items = zip(keys, batch.arguments(keys), strict=True)
+    return Batch({key: Bounded(*(one[rows] if np.ndim(one) else one for one in item)) for key, item in items})
+
+
+def minded(points: Array, typical: float) -> tuple[np.ndarray, np.ndarray]:
+    """The samples at which a zero, and those at which an end of the domain, may be a root. Further out, doubles fail."""
+    distance = np.abs(np.log(np.abs(points) / typical))
+    return (distance < math.log(_USUAL_RANGE)) | (points == 0), distance < math.log(_WIDE_RANGE)
 
 
 def _has_no_root(block: Block, batch: Batch, count: int, solution: Solution) -> Any:
     torn = TornSystem(block, solution.context, solution.outcome.values)
     region = torn.region
     points = scan.zoomed(torn.sampler(0), line(region, 20, torn.marks), region.centre[0], 3)[0][:, None]
-    distance = np.abs(np.log(np.abs(points) / region.typical[0]))
-    is_usual = (distance < math.log(_USUAL_RANGE)) | np.isin(points, [0, *region.lower, *region.upper])
+    is_usual, is_within_reach = minded(points, region.typical[0])
+    is_usual |= np.isin(points, [*region.lower, *region.upper])
 
     def signs(rows: np.ndarray) -> Array:
-        return _signs(
-            block,
-            block.residuals[0],
-            batch,
-            rows,
-            lambda _: points,
-            is_usual,
-            distance < math.log(_WIDE_RANGE),
-        )
+        """For each row, the sign that the residual keeps; 0 if the samples may hide a root."""
+        kept = []
+        for lot in lots(rows, points):
+            residual = (
+                part_of(batch, block.inputs, lot).with_tears(block, [points]).residual(block.residuals[0])
+            )
+            values, errors = (np.broadcast_to(part, (len(points), len(lot))) for part in residual)
+            kept.append(scan.kept_sign(values, errors, is_usual, is_within_reach))
+        return np.concatenate(kept)
 
     varying = [key for key in block.inputs if np.ndim(batch.values[key].value)]
     if len(varying) != 1 or not _is_affine(block, varying[0]):
@@ -132,45 +122,3 @@ def _is_outside_domain(fault: NoValue, batch: Batch) -> Any:
     )
     margin = 0.0 if error is None else 2 * error
     return np.isfinite(operand) & np.isnan(kernel(operand - margin)) & np.isnan(kernel(operand + margin))
-
-
-def is_preferred(found: Found, batch: Batch, count: int, solution: Solution, is_long: bool) -> Any:
-    """Whether a root that was followed to a row is the one that the row would take if solved alone."""
-    block = found.root.block or Block(found.keys, (), found.relations)
-    known, context = solution.outcome.values, solution.context
-    if len(block.tears) > 1 or block.cost:
-        # No scan covers several unknowns or a costly function, so the rows of a short table are each solved in full.
-        return TornSystem(block, context, known).is_linear or (len(found.roots) == 1 and is_long)
-    region = context.region(
-        block.tears, {key: known[key] for key, item in batch.values.items() if not np.ndim(item.value)}
-    )
-    guess, root = region.guess[0], np.broadcast_to(batch.values[block.tears[0]].value, count)
-    if math.isnan(guess) != math.isnan(context.guess(block.tears[0], known)):
-        return False  # the guess is a formula that varies
-
-    def better_places(rows: np.ndarray) -> Array:
-        """In order: nearer the guess; or with none, smaller, or positive where the root is not."""
-        if math.isnan(guess):
-            places = np.vstack(
-                [_SHARES[::-1] * root[rows], np.where(root[rows] <= 0, _FAR * region.typical[0], np.nan)]
-            )
-        else:
-            places = guess + np.vstack([_SHARES[::-1], -_SHARES]) * (root[rows] - guess)
-        return np.where((places >= region.lower[0]) & (places <= region.upper[0]), places, np.nan)
-
-    relation = next(relation for relation in block.residuals if relation in found.root.exact)
-    is_first = _signs(block, relation, batch, np.arange(count), better_places, False, False) != 0
-    return is_first & _tear_decides(found, block, batch, solution)
-
-
-def _tear_decides(found: Found, block: Block, batch: Batch, solution: Solution) -> Any:
-    """The choice among roots weighs all of a block's unknowns, while a scan sees only the tear."""
-    context, known = solution.context, solution.outcome.values
-    if len(block.unknowns) == 1 or len(found.roots) == 1:
-        return True
-    if guessed := [key for key in block.unknowns if not math.isnan(context.guess(key, known))]:
-        return guessed == [*block.tears]
-    rivals = (root.values for root in found.roots if root is not found.root)
-    if not all(any(item.value < 0 for item in values.values()) for values in rivals):
-        return False
-    return reduce(and_, (batch.values[key].value > 0 for key in block.unknowns))
