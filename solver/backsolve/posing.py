@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from fractions import Fraction
+from functools import partial
 
 from backsolve.files.document import Document, Numbers, Range, Series
 from backsolve.files.values import Amount, Array, Phasor, Value
@@ -46,7 +47,12 @@ def build_problem(call: Document, use_lists: bool, models: Models) -> Problem:
 def _inputs(model: Model, givens: Givens) -> dict[str, Fraction]:
     inputs = dict(model.constants)
     for key, stated in givens.inputs.items():
-        if isinstance(value := typed_value(model, key, stated.value, stated.layer), Fraction):
+        # A file's values are the same in call after call. A layer that the model does not know is a call.
+        work = partial(typed_value, model, key, stated.value, stated.layer)
+        is_of_file = model.book.is_file(stated.layer)
+        if isinstance(
+            value := model.caches.inputs.once((key, stated.layer), work) if is_of_file else work(), Fraction
+        ):
             inputs[key] = value
     return inputs
 

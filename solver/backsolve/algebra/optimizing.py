@@ -38,8 +38,16 @@ def _tests(accepted: Symbol) -> dict[int, set[bool]]:
 
 
 def _tested_finite(mask: Symbol) -> Symbol | None:
-    is_such = mask.operation.name == "less" and mask.args[1].constant == float("inf")
-    return mask.args[0].args[0] if is_such and mask.args[0].operation.name == "absolute" else None
+    if mask.operation.name != "less" or mask.args[1].constant != float("inf"):
+        return None
+    size = mask.args[0]
+    return (
+        size.args[0]
+        if size.operation.name == "absolute"
+        else size
+        if mask.recording.is_size[size.at]
+        else None
+    )
 
 
 class _Rewriting:
@@ -123,9 +131,12 @@ class _Rewriting:
         name, args, _ = old.operations[at]
         if name == "add":
             return _added(*map(self._terms, args))
-        if name == "multiply" and not all(old.varies[arg] for arg in args):
-            factor, value = sorted(args, key=old.varies.__getitem__)
-            return {key: own * self._symbol(factor) for key, own in self._terms(value).items()}
+        value, factor = args[::-1] if name == "multiply" and old.varies[args[1]] else (*args, at)[:2]
+        if name in ("multiply", "divide") and not old.varies[factor]:
+            return {
+                key: self._new.apply(name, own, self._symbol(factor))
+                for key, own in self._terms(value).items()
+            }
         if name == "where" and not old.varies[args[0]] and old.operations[args[1]].data == "inf":
             unbounded = self._new.apply("where", self._symbol(args[0]), self._symbol(args[1]), 0)
             return _added({None: unbounded}, self._terms(args[2]))

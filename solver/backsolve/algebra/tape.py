@@ -18,7 +18,7 @@ from backsolve.primitives.primitive import Primitive
 
 _CONSTANTS = {"pi": PI_VALUE, "nan": math.nan}
 _SMALL_POWERS = {Fraction(2): "square", Fraction(3): "cube", Fraction(1, 2): "sqrt"}
-_PLUS, _MINUS, _TIMES, _SELECT = (PRIMITIVES[name] for name in ("+", "-", "*", "select"))
+_PLUS, _MINUS, _TIMES, _OVER, _SELECT = (PRIMITIVES[name] for name in ("+", "-", "*", "/", "select"))
 _INFINITY = PRECISE.number(math.inf)
 _CHAINED = frozenset(("+", "*", "min", "max", "and", "or"))
 _VALUE, _ERROR = itemgetter(0), itemgetter(1)
@@ -93,7 +93,7 @@ class _Writer:
 class Tape:
     """Computes `outputs` from `arity` slots. Equal subexpressions are computed once.
 
-    Sums and products are most of all the work, so each pass writes them out.
+    The four operations of arithmetic are most of all the work, so each pass writes them out.
     """
 
     def __init__(self, outputs: Sequence[Node], arity: int) -> None:
@@ -207,6 +207,12 @@ class Tape:
                     slope = -other if slope is None else slope - other
                 elif other is not None:
                     slope = other if slope is None else slope + other
+            elif primitive is _OVER:
+                first, second = args
+                value, slope, other = function(values[first], values[second]), slopes[first], slopes[second]
+                if other is not None:
+                    slope = -value * other if slope is None else slope - value * other
+                slope = None if slope is None else slope / values[second]
             else:
                 value = function(*(operands := [values[at] for at in args]))
                 slope = _slope(arithmetic, primitive, value, operands, [slopes[at] for at in args])
@@ -278,6 +284,21 @@ class Tape:
                     error = error + right_error
                 if is_precise and not error < size < _INFINITY:
                     value = _settled(primitive, value, error, left)
+            elif primitive is _OVER:
+                first, second = args
+                value, divisor = function(values[first], values[second]), abs(values[second])
+                carried, right_error = errors[first], errors[second]
+                error = (size := abs(value)) * epsilon
+                if right_error is not None:
+                    carried = size * right_error if carried is None else carried + size * right_error
+                if carried is not None:
+                    error = error + carried / divisor
+                if is_precise:
+                    value = value if size < _INFINITY else PRECISE.nan
+                elif right_error is not None:
+                    error = arithmetic.where(divisor < 2 * right_error, math.inf, error)
+            elif is_precise and not (primitive.partials or primitive.bounded):
+                value, error = function(*map(values.__getitem__, args)), None
             else:
                 operands, theirs = list(map(values.__getitem__, args)), list(map(errors.__getitem__, args))
                 value, error = _bounded(arithmetic, primitive, function, operands, theirs)
@@ -308,7 +329,7 @@ def _bounded(
     if primitive is _SELECT:
         return value, _selected(arithmetic, operands[0], errors[1], errors[2])
     if not primitive.partials:
-        is_decision = not is_precise and (primitive.name in COMPARISONS or not primitive.is_smooth)
+        is_decision = primitive.name in COMPARISONS or not primitive.is_smooth
         if is_decision and (known := [error for error in errors if error is not None]):
             value = _unless_in_doubt(primitive, value, operands, sum(known[1:], known[0]))
         return value, None

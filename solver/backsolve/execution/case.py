@@ -2,15 +2,15 @@
 
 import math
 from collections import ChainMap
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from backsolve.algebra.faults import Undefined, why_undefined
 from backsolve.algebra.tape import Tape
 from backsolve.execution.checks import holds_exactly, imbalance, same_root, within_limits
-from backsolve.execution.context import Context, Values, active_cases, arguments, given, limits_of
-from backsolve.execution.drift import Drift
+from backsolve.execution.context import Context, Limit, Values, active_cases, arguments, given
+from backsolve.execution.drift import Drift, has_grown
 from backsolve.execution.findings import (
     Broken,
     Candidate,
@@ -37,13 +37,17 @@ Picks = Mapping[tuple[str, ...], int]
 """Which root to take, where it is not the preferred one."""
 
 
+def plain_angle(lower: float, upper: float) -> float:
+    """With no guess, a periodic function is solved between its limits, or else near 0."""
+    return float(middle if math.isfinite(middle := (lower + upper) / 2) else min(max(0.0, lower), upper))
+
+
 def _reference(step: Step, context: Context, values: Values) -> float:
     """The value that the roots of a periodic function are sought near."""
     region = context.region([step.target], values)
     if not math.isnan(region.guess[0]):
         return float(region.centre[0])
-    middle = (region.lower[0] + region.upper[0]) / 2
-    return float(middle if math.isfinite(middle) else min(max(0.0, region.lower[0]), region.upper[0]))
+    return plain_angle(region.lower[0], region.upper[0])
 
 
 def _beyond_a_sine(step: Step, values: Values) -> NoValue | None:
@@ -155,29 +159,24 @@ class Case:
 
     def _evaluated(self, step: Step, values: Values) -> Found | None:
         """A formula that has a value within its limits. From case to case, most have the same inputs."""
-        relation, target, model = step.relation, step.target, self.context.model
-        limits = tuple(limits_of(model.variables[target])) if self._search else ()
-
-        def evaluate() -> Found | None:
-            assert step.closed_form
-            [item] = step.closed_form.tape.bounded(PRECISE, arguments(relation.keys, values))
-            own = {target: item}
-            if not is_finite(item.value) or (
-                limits and any(self.context.broken(limits, ChainMap(own, values)))
-            ):
-                return None
-            return Found((target,), (relation,), step, [Candidate(own, None, 0, (relation,))], 0)
-
+        relation, model = step.relation, self.context.model
+        keys = relation.keys
+        if limits := self._search and self.context.own_limits.get(keys[step.position]):
+            keys += tuple(key for limit in limits for key in limit.formula.keys)
         if len(model.relations) > _MOST_REMEMBERED:
-            return evaluate()
-        keys = (
-            (*relation.keys, *(key for limit in limits for key in limit.formula.keys))
-            if limits
-            else relation.keys
-        )
-        return model.caches.formulas.once(
-            (relation, step.position, self._search, *map(values.get, keys)), evaluate
-        )
+            return self._evaluate(step, limits or (), values)
+        grounds = relation, step.position, self._search, *map(values.get, keys)
+        found: Found | None = model.caches.formulas.get(grounds)
+        return found or model.caches.formulas.put(grounds, self._evaluate(step, limits or (), values))
+
+    def _evaluate(self, step: Step, limits: Sequence[Limit], values: Values) -> Found | None:
+        relation, target = step.relation, step.target
+        assert step.closed_form
+        [item] = step.closed_form.tape.bounded(PRECISE, arguments(relation.keys, values))
+        own = {target: item}
+        if not is_finite(item.value) or (limits and any(self.context.broken(limits, ChainMap(own, values)))):
+            return None
+        return Found((target,), (relation,), step, [Candidate(own, None, 0, (relation,))], 0)
 
     def _closed_form(self, step: Step, values: Values) -> Search:
         relation, closed_form, key = step.relation, step.closed_form, step.target
@@ -238,11 +237,11 @@ class Case:
         self._note(found, outcome)
 
     def _note(self, found: Found, outcome: Outcome) -> None:
-        outcome.values.update(found.root.values)
+        outcome.values.update(values := found.root.values)
         outcome.events.append(found)
         # Beside the error of an inexact function, rounding is nothing, and its slopes are dear.
-        if self._search and self.context.model.right_digits == RIGHT_DIGITS:
-            self._drift.tighten(found)
+        if self._search and self.context.model.right_digits == RIGHT_DIGITS and has_grown(values):
+            self._drift.tighten()
 
     def _solve_block(self, outcome: Outcome, picks: Picks) -> bool:
         state = outcome.state

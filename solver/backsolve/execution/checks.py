@@ -3,7 +3,7 @@
 from collections import ChainMap
 from collections.abc import Mapping, Sequence
 
-from backsolve.execution.context import Context, Values, active_cases, arguments, limits_of
+from backsolve.execution.context import Context, Values, active_cases, arguments
 from backsolve.execution.findings import Candidate, Rejected, Search
 from backsolve.model.model import Relation
 from backsolve.numerics.acceptance import is_only_rounding
@@ -36,7 +36,7 @@ def imbalance(relation: Relation, values: Mapping[str, Bounded]) -> float:
 def within_limits(roots: Sequence[Candidate], context: Context, known: Values) -> Search:
     result = Search()
     for root in roots:
-        own = [limit for key in root.values for limit in limits_of(context.model.variables[key])]
+        own = [limit for key in root.values for limit in context.own_limits.get(key, ())]
         if limit := next(context.broken(own, ChainMap(root.values, known)), None):
             result.rejected = result.rejected or Rejected(limit, root.values)
         else:

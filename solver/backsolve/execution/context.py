@@ -68,16 +68,24 @@ def limits_of(variable: Variable) -> Iterator[Limit]:
         yield Limit(variable.key, variable.upper, False)
 
 
+def _limits_in(model: Model) -> tuple[list[Limit], dict[str, list[Limit]], dict[str, list[Limit]]]:
+    """All of them; those of each variable; and those that each variable has, or sets for another."""
+    own = {variable.key: list(limits_of(variable)) for variable in model.limited}
+    limits, touching = list(chain.from_iterable(own.values())), defaultdict(list)
+    for limit in limits:
+        for key in limit.keys:
+            touching[key].append(limit)
+    return limits, own, touching
+
+
 class Context:
     def __init__(self, model: Model, guesses: Mapping[str, Any], freed: frozenset[str]) -> None:
         self.model, self.freed, self.guesses = model, freed, guesses
-        self.limits = [limit for variable in model.limited for limit in limits_of(variable)]
+        self.limits, self.own_limits, self._touching = model.caches.plans.once(
+            Limit, lambda: _limits_in(model)
+        )
         self.continues = False
         """True if the guesses are the previous elements of a recurrence."""
-        self._touching: dict[str, list[Limit]] = defaultdict(list)
-        for limit in self.limits:
-            for key in limit.keys:
-                self._touching[key].append(limit)
         self._sizes: dict[Dimension, list[float]] = defaultdict(list)
 
     def note_sizes(self, inputs: Mapping[str, Bounded]) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from backsolve.execution.context import arguments
+from backsolve.execution.context import Values, arguments
 from backsolve.execution.findings import Found, Outcome
 from backsolve.execution.implicit import implicit_moves
 from backsolve.model.model import Relation
@@ -22,8 +22,12 @@ _MARGIN = 1e10
 """The chance that the drift falls this far short of the real error is about its reciprocal."""
 
 
-def _has_grown(item: Bounded) -> bool:
-    return float(item[1]) > _WORTH_A_LOOK * abs(float(item[0])) > 0
+def has_grown(values: Values) -> bool:
+    """Nothing is worked out until a bound has grown large, in a block solved in 256 bits."""
+    for value, error in values.values() if len(values) <= MOST_TEARS else ():
+        if float(error) > _WORTH_A_LOOK * abs(float(value)) > 0:
+            return True
+    return False
 
 
 class Drift:
@@ -32,11 +36,9 @@ class Drift:
         self._events_seen = 0
         self._random = random.Random(sum(float(drift[0]) for drift in outcome.drifts.values()))
 
-    def tighten(self, found: Found) -> None:
-        """`found` is the newest event. Nothing is worked out until a bound has grown large, in a block solved in 256 bits."""
+    def tighten(self) -> None:
+        """The bounds of all that was found since the last time."""
         values, events, drifts = self._outcome.values, self._outcome.events, self._outcome.drifts
-        if len(found.keys) > MOST_TEARS or not any(map(_has_grown, found.root.values.values())):
-            return
         for event in events[self._events_seen :]:
             if isinstance(event, Found) and event.root.exact and len(event.keys) <= MOST_TORN_UNKNOWNS:
                 for key, drift in self._carried(event).items():

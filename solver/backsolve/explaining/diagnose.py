@@ -51,7 +51,7 @@ def _sheet_warnings(solution: Solution, words: Wording) -> Iterator[Diagnostic]:
     for key in solution.raised_warnings:
         flagged[words.model.variables[key].warning].append(key)
     for text, keys in flagged.items():
-        rules = sources_of(rule for rule in words.model.rules if rule.subject in keys)
+        rules = sources_of(rule for rule in words.model.warning_rules if rule.subject in keys)
         yield Diagnostic("warning", "sheet_warning", text, words.names(keys), rules)
 
 

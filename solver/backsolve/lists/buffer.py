@@ -50,7 +50,7 @@ class Chunk:
 
     @staticmethod
     def empty(keys: Iterable[str], count: int) -> "Chunk":
-        return Chunk({key: np.empty(count) for key in keys}, np.empty(count, np.int8), np.empty(count, bool))
+        return Chunk({key: np.empty(count) for key in keys}, np.zeros(count, np.int8), np.zeros(count, bool))
 
     def part(self, rows: slice) -> "Chunk":
         """A view of some of the rows."""
@@ -73,6 +73,8 @@ class ResultBuffer:
         self._model, self.chunk, self._wanted, self._progress = model, chunk, wanted, progress
         self.tracked: dict[str, Array] = {}
         """In SI units."""
+        self.is_marking = False
+        """Until then rows are left as they start: solved, and with no trace that another could follow."""
         self._traces: dict[Trace, int] = {}
         self._numbered: list[Trace | None] = [None]
         self._trace_of = np.zeros(len(chunk.failed), np.uint8)
@@ -89,10 +91,16 @@ class ResultBuffer:
             self._traces[trace] = len(self._numbered)
             self._numbered.append(trace)
             self._trace_of = self._trace_of.astype(np.min_scalar_type(len(self._numbered)), copy=False)
-        self._trace_of[rows] = self._traces[trace]
-        chunk.statuses[rows] = STATUSES.index(solution.status)
         wanted = self._wanted | solution.context.freed
-        chunk.failed[rows] = not solution.gives(wanted)
+        status, has_failed = STATUSES.index(solution.status), not solution.gives(wanted)
+        # Fresh memory is slow to touch, and a long list may never need these.
+        self.is_marking |= bool(status or has_failed or trace.tracked)
+        if self.is_marking:
+            self._trace_of[rows], chunk.statuses[rows], chunk.failed[rows] = (
+                self._traces[trace],
+                status,
+                has_failed,
+            )
         known = solution.case.inputs if trace.failed else solution.values
         for key, column in chunk.values.items():
             if key in shown:

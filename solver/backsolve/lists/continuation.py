@@ -21,6 +21,8 @@ _CONTRACTION = 0.6
 """Each step must be this much shorter than the last."""
 _CONVERGED = 1e-8
 """After a step this short, relatively, the error is about its square."""
+_ROUGHLY = 1e-3
+"""After a step this short, two more reach the root."""
 _FIRST_WINDOW, _LEAST_WINDOW, _LEAST_COSTLY_WINDOW = 512, 32, 2
 
 
@@ -96,7 +98,11 @@ class Continuation:
         return bool(block and len(block.tears) <= 2 * MOST_TEARS and len(root.exact) == len(block.unknowns))
 
     def newton(
-        self, inputs: Mapping[str, Any], tears: Sequence[Any], iterations: int = ITERATIONS
+        self,
+        inputs: Mapping[str, Any],
+        tears: Sequence[Any],
+        iterations: int = ITERATIONS,
+        enough: float = 0.0,
     ) -> list[Any]:
         """NaN for a row that strays.
 
@@ -115,20 +121,21 @@ class Continuation:
             stays = (linear.sign == self._sign) & ((length < _CONTRACTION * previous) | (length < converged))
             tears = [np.where(stays, tear - step, np.nan) for tear, step in zip(tears, steps, strict=True)]
             previous = length
-            if isinstance(length, np.ndarray) and not (stays & (length >= converged)).any():
+            if isinstance(length, np.ndarray) and not (stays & (length >= max(converged, enough))).any():
                 break
         return list(tears)
 
-    def advance(self, inputs: Mapping[str, Any], root: Sequence[float], count: int) -> list[Any]:
+    def advance(
+        self, inputs: Mapping[str, Any], root: Sequence[float], count: int, roughly: bool = False
+    ) -> list[Any]:
         """From a known root through the rows in order, in windows, as far as the branch goes."""
         roots = np.full((len(root), count), np.nan)
         least = _LEAST_COSTLY_WINDOW if self.block.cost else _LEAST_WINDOW
         at, size = 0, least if self.block.cost else _FIRST_WINDOW
         while at < count:
             rows = slice(at, min(at + size, count))
-            found = np.array(
-                self.newton(subset(inputs, rows), [np.full(rows.stop - at, value) for value in root])
-            )
+            starts = [np.full(rows.stop - at, value) for value in root]
+            found = np.array(self.newton(subset(inputs, rows), starts, enough=_ROUGHLY * roughly))
             good = int(np.argmax(np.append(np.isnan(found[0]), True)))
             if not good:
                 break

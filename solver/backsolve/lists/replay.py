@@ -196,7 +196,7 @@ class Trace:
         return replayed._replace(accepted=accepted)
 
     def advanced(self, listed: Values, count: int, starts: Mapping[str, Any]) -> dict[str, Any]:
-        """The tracked values in rows that are in order, with nothing tested."""
+        """Starts for the tracked values in rows that are in order, with nothing tested."""
         batch = Batch(self.constants() | listed)
         for found in (
             event for event in behind(self._guards.events, self.tracked) if isinstance(event, Found)
@@ -204,7 +204,7 @@ class Trace:
             if block := self._blocks.get(found.keys):
                 inputs = {key: batch.values[key].value for key in block.block.inputs}
                 tears = block.advance(
-                    inputs, [starts.get(key, seed) for key, seed in block.root.items()], count
+                    inputs, [starts.get(key, seed) for key, seed in block.root.items()], count, roughly=True
                 )
                 is_last = self.tracked[-1] in block.root
                 batch.values |= (

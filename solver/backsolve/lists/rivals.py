@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from backsolve.execution.case import plain_angle
 from backsolve.execution.context import Values
 from backsolve.execution.findings import Found
 from backsolve.execution.solution import Solution
@@ -98,12 +99,10 @@ class Choice:
         return dict(zip(self._found.keys, zip(region.lower, region.upper, strict=True), strict=True))
 
     def _is_principal(self, batch: Batch) -> Any:
-        """With no guess, a periodic function takes its first branch between its limits, or else near 0."""
         assert self._found.step
         key = self._found.step.target
         (lower, upper), root = self._limits[key], batch.values[key].value
-        middle = (lower + upper) / 2
-        batch.values[key] = Bounded(middle if math.isfinite(middle) else np.clip(0.0, lower, upper), 0.0)
+        batch.values[key] = Bounded(np.float64(plain_angle(lower, upper)), 0.0)
         batch.take(self._found.step)
         return abs(batch.values[key].value - root) <= _TIE * abs(root)
 

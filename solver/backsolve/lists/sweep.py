@@ -95,7 +95,7 @@ class Sweep:
         return chunk
 
     def anchors(self) -> Anchors:
-        self._is_of_anchors = True
+        self._is_of_anchors = self._buffer.is_marking = True
         self.run()
         traces = [self._buffer.trace_of(row) for row in range(len(self._numbers))]
         return Anchors(as_array(self._numbers), traces, self._buffer.tracked, self._buffer.jumps)
@@ -322,7 +322,9 @@ class Sweep:
             done |= (replayed := trace.replayed(np.ones(len(rows), bool), batch)).is_sharp
             self._store(trace, rows, replayed)
         for at in np.flatnonzero(~done).tolist():
-            values = trace.sharpened(inputs := self._inputs(rows[at], blank), PRECISE).values
+            inputs = self._inputs(rows[at], blank)
+            is_own = self._numbers[rows[at]] == trace.row
+            values = trace.solution.values if is_own else trace.sharpened(inputs, PRECISE).values
             if all(
                 key in values and self._has_digits(trace, key, values[key], inputs) for key in trace.shown
             ):

@@ -35,6 +35,8 @@ class Caches:
         self.plans = Cache(2000)
         self.searches = Cache(64)
         """The latest searches for roots, by all that they depend on."""
+        self.inputs = Cache(4000)
+        """Those of the files, in SI units."""
         self.formulas = Cache(4000)
         self.kernels = Cache(32)
         self.rereadings = Cache(64)

@@ -193,6 +193,10 @@ class Model:
         return tuple(key for key, variable in self.variables.items() if variable.warning)
 
     @cached_property
+    def warning_rules(self) -> tuple[Relation, ...]:
+        return tuple(rule for rule in self.rules if rule.subject in self.warning_keys)
+
+    @cached_property
     def right_digits(self) -> int:
         """A value with fewer gets a warning."""
         return min((function.digits for function in self.functions), default=RIGHT_DIGITS)

@@ -152,6 +152,9 @@ class UnitBook:
     def position(self, layer: Document) -> int:
         return self._layers.index(layer) if layer in self._layers else len(self._layers) - 1
 
+    def is_file(self, layer: Document) -> bool:
+        return layer in self._layers[:-1]
+
     def shown(self, family: str) -> Unit:
         if family not in self._shown:
             call = len(self._layers) - 1

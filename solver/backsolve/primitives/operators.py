@@ -60,14 +60,6 @@ def _division_fault(top: Any, bottom: Any) -> str:
     return str(OVERFLOWS.outside) if bottom else DIVISION_BY_ZERO if top else ZERO_OVER_ZERO
 
 
-def _unless_divisor_is_lost(
-    m: Arithmetic, _: Function, result: Bounded, __: Bounded, divisor: Bounded
-) -> Bounded:
-    if m is PRECISE:
-        return result
-    return Bounded(result.value, m.where(abs(divisor.value) < 2 * divisor.error, math.inf, result.error))
-
-
 def _unless_they_tie(m: Arithmetic, _: Function, result: Bounded, a: Bounded, b: Bounded) -> Bounded:
     both = a.error + b.error
     return Bounded(result.value, m.where(abs(a.value - b.value) <= both, both, result.error))
@@ -187,10 +179,9 @@ OPERATORS = (
     _plain(
         "/",
         operator.truediv,
-        *(lambda m, v, a, b: 1 / b, lambda m, v, a, b: -(v * (1 / b))),
+        *(lambda m, v, a, b: 1 / b, lambda m, v, a, b: -v / b),
         domain=Domain(_division_fault),
         inverse=lambda y, args, at: [divide(args[0], y) if at else multiply(y, args[1])],
-        widened=_unless_divisor_is_lost,
     ),
     _plain(
         "square",
