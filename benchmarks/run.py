@@ -41,7 +41,7 @@ def forward_list():
 
         first = seconds(ours)
         np.testing.assert_allclose(ours(), peers.stresses(r), rtol=1e-9, atol=1e-8)
-        yield Row(work, "NumPy", *race(ours, partial(peers.stresses, r), rounds=9), target, first)
+        yield Row(work, "NumPy", *race(ours, partial(peers.stresses, r), rounds=25), target, first)
 
 
 def widths(sheet, targets):
@@ -54,7 +54,7 @@ def backsolved_list():
     ours = partial(widths, backsolve.load("heavy_clamp"), targets)
     first = seconds(ours)
     np.testing.assert_allclose(ours(), peers.widths_by_scipy(targets), rtol=1e-9)
-    times = race(ours, partial(peers.widths_by_scipy, targets), rounds=9)
+    times = race(ours, partial(peers.widths_by_scipy, targets), rounds=25)
     yield Row("width_in for 100,000 stresses", "SciPy's find_root", *times, 0.25, first)
 
 

@@ -15,7 +15,7 @@ _MOST_OPERATIONS = 20_000
 """Past this, compiling takes longer than NumPy does for most lists."""
 _SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_int64, *[ctypes.c_void_p] * 3)
 _ALIGNMENT = 64
-_SHARE = 8_000_000
+_SHARE = 30_000_000
 """Operations times rows: the work that a thread takes at one time. It is several times that of starting one."""
 _MOST_THREADS = 8
 _compiling = threading.Lock()
@@ -26,13 +26,14 @@ def _cores() -> int:
 
 
 class Kernel:
-    """Raises NotCompilable if this machine, or this recording, does not allow it."""
+    """Raises NotCompilable if this machine, or this recording, does not allow it. Masks are the last outputs."""
 
     def __init__(self, recording: Recording, outputs: Sequence[Symbol], columns: int) -> None:
         operations = recording.operations
         if len(operations) > _MOST_OPERATIONS:
             raise NotCompilable
-        self._types = [bool if operations[output.at].name in MASKS else float for output in outputs]
+        self._masks = sum(output.operation.name in MASKS for output in outputs)
+        self._numbers = len(outputs) - self._masks
         assembly = Assembly(recording, [output.at for output in outputs], columns)
         text = assembly.text()
         self._scratch, self._share = assembly.slots * LOT, max(_SHARE // len(operations), LOT)
@@ -56,21 +57,28 @@ class Kernel:
     def __call__(
         self, columns: Sequence[np.ndarray], scalars: np.ndarray, into: Sequence[np.ndarray] = ()
     ) -> list[np.ndarray]:
-        """Each output for every row. The first ones are written `into` these arrays."""
+        """Each number for every row, the first ones written `into` these arrays; and the rows where each mask is false."""
         count = len(columns[0])
-        outputs = [*into, *(np.empty(count, kind) for kind in self._types[len(into) :])]
-        arrays = [*(np.ascontiguousarray(column, float) for column in columns), *outputs]
+        numbers = [*into, *(np.empty(count) for _ in range(self._numbers - len(into)))]
+        arrays = [*(np.ascontiguousarray(column, float) for column in columns), *numbers]
         assert count >= LOT and all(len(array) == count and array.flags.c_contiguous for array in arrays)
-        places = [(array.ctypes.data, array.itemsize) for array in arrays]
-        shares = max(count // self._share, 1)
+        firsts, shares = [array.ctypes.data for array in arrays], max(count // self._share, 1)
         waiting = iter([(count * at // shares, count * (at + 1) // shares) for at in range(shares)])
+        falses: dict[int, list[np.ndarray]] = {}
 
         def work() -> None:
-            scratch = np.zeros(self._scratch + _ALIGNMENT)
+            scratch, masks = (
+                np.zeros(self._scratch + _ALIGNMENT),
+                np.empty((self._masks, count // shares + 1), bool),
+            )
             aligned = -(-scratch.ctypes.data // _ALIGNMENT) * _ALIGNMENT
+            own = [mask.ctypes.data for mask in masks]
             for start, stop in waiting:
-                addresses = (ctypes.c_void_p * len(places))(*(first + start * size for first, size in places))
-                self._rows(stop - start, addresses, scalars.ctypes.data, aligned)
+                addresses = [*(first + start * scratch.itemsize for first in firsts), *own]
+                self._rows(
+                    stop - start, (ctypes.c_void_p * len(addresses))(*addresses), scalars.ctypes.data, aligned
+                )
+                falses[start] = [(~mask[: stop - start]).nonzero()[0] + start for mask in masks]
 
         # A row's result does not depend on its neighbours, so the threads change no number.
         with ThreadPoolExecutor(_MOST_THREADS) as pool:
@@ -78,4 +86,4 @@ class Kernel:
             work()
         for other in others:
             other.result()
-        return outputs
+        return [*numbers, *map(np.concatenate, zip(*map(falses.__getitem__, sorted(falses)), strict=True))]

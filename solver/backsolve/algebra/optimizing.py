@@ -8,6 +8,7 @@ from backsolve.primitives.arithmetic import DOUBLES
 
 _ROUNDS = 2
 """What one round takes as true simplifies the tests, which shows the next round more."""
+_MOST_COPIED = 2
 _PASSES_ON = {"add": 2, "subtract": 2, "multiply": 2, "divide": 1, "negative": 1, "absolute": 1, "sqrt": 1}
 """The result is not finite unless so many of the first arguments are."""
 
@@ -81,8 +82,8 @@ class _Rewriting:
                 bounds.add(at)
             if at in bounds and old.varies[at] and (terms := self._gathered(at)):
                 self._sums[at] = terms
-                # A sum that several others use is worked once, and is one term of theirs.
-                if self._uses[at] > 1 and len(terms.keys() - {None}) > 1:
+                # A longer sum that several others use is worked once, and is one term of theirs.
+                if self._uses[at] > 1 and len(terms.keys() - {None}) > _MOST_COPIED:
                     self._symbol(at)
                     del self._sums[at]
             else:

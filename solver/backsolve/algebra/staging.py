@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from backsolve.algebra.recording import Operation, Recording
 
-_LONGEST = 120
+_LONGEST = 200
 _SHORTEST_SKIPPED = 12
 """Fewer operations than this cost less than a test of whether any row needs them."""
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from backsolve.numerics.starts import Array
 
 STATUSES: tuple[Status, ...] = ("solved", "partial", *UNSOLVED)
 _JUMP = "jump"
+_HUGE_PAGE = 2**18
+"""In doubles."""
 
 
 @dataclass
@@ -39,6 +42,14 @@ class Note:
                 yield replace(diagnostic, message=f"{rows}: {diagnostic.message}")
 
 
+def _column(count: int) -> Array:
+    """A long one starts on a huge page. The small pages at its ends would take as long to touch as all the rest."""
+    if count < _HUGE_PAGE:
+        return np.empty(count)
+    room = np.empty(count + 2 * _HUGE_PAGE)
+    return room[-(room.ctypes.data // room.itemsize) % _HUGE_PAGE :][:count]
+
+
 @dataclass
 class Chunk:
     """Solved rows. Values are in shown units."""
@@ -50,7 +61,7 @@ class Chunk:
 
     @staticmethod
     def empty(keys: Iterable[str], count: int) -> "Chunk":
-        return Chunk({key: np.empty(count) for key in keys}, np.zeros(count, np.int8), np.zeros(count, bool))
+        return Chunk({key: _column(count) for key in keys}, np.zeros(count, np.int8), np.zeros(count, bool))
 
     def part(self, rows: slice) -> "Chunk":
         """A view of some of the rows."""
@@ -77,7 +88,14 @@ class ResultBuffer:
         """Until then rows are left as they start: solved, and with no trace that another could follow."""
         self._traces: dict[Trace, int] = {}
         self._numbered: list[Trace | None] = [None]
-        self._trace_of = np.zeros(len(chunk.failed), np.uint8)
+
+    @cached_property
+    def _trace_of(self) -> np.ndarray:
+        return np.zeros(len(self.chunk.failed), np.int32)
+
+    @property
+    def traces(self) -> list[Trace | None]:
+        return [self._numbered[at] for at in self._trace_of.tolist()]
 
     def trace_of(self, row: int) -> Trace | None:
         return self._numbered[int(self._trace_of[row])]
@@ -90,7 +108,6 @@ class ResultBuffer:
         if trace not in self._traces:
             self._traces[trace] = len(self._numbered)
             self._numbered.append(trace)
-            self._trace_of = self._trace_of.astype(np.min_scalar_type(len(self._numbered)), copy=False)
         wanted = self._wanted | solution.context.freed
         status, has_failed = STATUSES.index(solution.status), not solution.gives(wanted)
         # Fresh memory is slow to touch, and a long list may never need these.
@@ -111,7 +128,7 @@ class ResultBuffer:
                 )
         for key, values in tracked.items():
             if key not in self.tracked:
-                self.tracked[key] = np.full(len(self._trace_of), np.nan)
+                self.tracked[key] = np.full(len(chunk.failed), np.nan)
             self.tracked[key][rows] = values
         if (signature := _signature(trace, wanted)) not in chunk.notes:
             chunk.notes[signature] = Note(trace.row, trace.diagnostics(wanted))

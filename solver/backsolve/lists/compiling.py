@@ -9,7 +9,7 @@ from backsolve.algebra.optimizing import optimized
 from backsolve.algebra.recording import NotCompilable, Recording
 from backsolve.lists.batch import Batch
 from backsolve.lists.columns import in_si
-from backsolve.lists.replay import Replayed, Trace
+from backsolve.lists.replay import Left, Trace, Worked
 from backsolve.numerics.starts import Array
 from backsolve.primitives.arithmetic import Bounded
 from backsolve.units.unit import Unit
@@ -24,7 +24,7 @@ def run_compiled(
     listed: Mapping[str, Array],
     starts: Mapping[str, Array],
     into: Sequence[Array],
-) -> Replayed | None:
+) -> Worked | None:
     """None if the trace cannot be compiled. The shown values are written `into` these arrays, if there are any."""
     if trace.identity is None or not (trace.is_direct or starts):
         return None
@@ -34,13 +34,13 @@ def run_compiled(
     )
     if kernel is None:
         return None
-    *values, is_sharp, accepted = kernel(
+    *values, not_done, refused = kernel(
         [*listed.values(), *starts.values()], np.array([*trace.constants().values()], float), into
     )
-    count = len(trace.shown)
-    return Replayed(
-        accepted,
-        is_sharp,
+    count, is_sound = len(trace.shown), np.ones(len(not_done), bool)
+    is_sound[np.searchsorted(not_done, refused)] = False
+    return Worked(
+        Left(not_done, is_sound),
         dict(zip(trace.shown, values, strict=False)),
         dict(zip(trace.tracked, values[count:], strict=True)),
     )
@@ -63,6 +63,6 @@ def _compiled(trace: Trace, units: Mapping[str, Unit], started: Sequence[str]) -
         accepted, outputs = optimized(
             accepted, [*map(recording.symbol, [*shown.values(), *tracked.values()]), is_sharp]
         )
-        return Kernel(accepted.recording, [*outputs, accepted], len(columns))
+        return Kernel(accepted.recording, [*outputs[:-1], outputs[-1] & accepted, accepted], len(columns))
     except NotCompilable:
         return None

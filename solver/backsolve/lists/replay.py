@@ -30,6 +30,20 @@ Follow = Callable[[Continuation, Mapping[str, Any]], list[Any]]
 """From a block and its inputs, its tears in every row."""
 
 
+class Left(NamedTuple):
+    """The places of the rows that a replay did not finish."""
+
+    places: np.ndarray
+    is_sound: np.ndarray
+    """True of one that is only short of digits."""
+
+
+class Worked(NamedTuple):
+    left: Left
+    shown: dict[str, Any]
+    tracked: dict[str, Any]
+
+
 class Replayed(NamedTuple):
     accepted: Any
     is_sharp: Any
@@ -37,6 +51,11 @@ class Replayed(NamedTuple):
     shown: dict[str, Any]
     """In shown units."""
     tracked: dict[str, Any]
+
+    @property
+    def worked(self) -> Worked:
+        places = np.flatnonzero(~(self.accepted & self.is_sharp))
+        return Worked(Left(places, self.accepted[places]), self.shown, self.tracked)
 
 
 class Trace:

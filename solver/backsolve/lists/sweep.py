@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from backsolve.lists.bridging import Bridge
 from backsolve.lists.buffer import Chunk, ResultBuffer
 from backsolve.lists.columns import Rows, Run, as_array, extended_in_si, in_si, picked
 from backsolve.lists.continuation import subset
-from backsolve.lists.replay import Replayed, Trace
+from backsolve.lists.replay import Left, Trace, Worked
 from backsolve.model.problem import Problem
 from backsolve.numerics.starts import Array
 from backsolve.primitives.arithmetic import EXTENDED, PRECISE, Bounded, calculating
@@ -51,14 +51,6 @@ class Task:
     def most_at_once(self) -> int:
         """The rows for which every variable may be worked together: few enough to stay in the processor's cache."""
         return min(max(_MOST_VALUES // len(self.problem.model.variables), 64), 32_768)
-
-
-class _Left(NamedTuple):
-    """The rows that a replay did not store."""
-
-    places: Rows
-    is_sound: np.ndarray
-    """True of one that is only short of digits."""
 
 
 class Sweep:
@@ -97,8 +89,7 @@ class Sweep:
     def anchors(self) -> Anchors:
         self._is_of_anchors = self._buffer.is_marking = True
         self.run()
-        traces = [self._buffer.trace_of(row) for row in range(len(self._numbers))]
-        return Anchors(as_array(self._numbers), traces, self._buffer.tracked, self._buffer.jumps)
+        return Anchors(as_array(self._numbers), self._buffer.traces, self._buffer.tracked, self._buffer.jumps)
 
     def _by_blanks(self) -> list[tuple[frozenset[str], Run]]:
         """Rows grouped by which listed variables they leave to be solved for."""
@@ -266,16 +257,16 @@ class Sweep:
 
     def _compiled(
         self, trace: Trace, rows: Run, blank: frozenset[str], starts: Mapping[str, Any]
-    ) -> _Left | None:
+    ) -> Left | None:
         from backsolve.lists.compiling import run_compiled
 
         place = self._as_slice(rows)
         into = (
             [self._buffer.chunk.values[key][place] for key in trace.shown] if isinstance(place, slice) else []
         )
-        if not (replayed := run_compiled(trace, self._task.units, self._typed(rows, blank), starts, into)):
+        if not (worked := run_compiled(trace, self._task.units, self._typed(rows, blank), starts, into)):
             return None
-        return self._store(trace, rows, replayed._replace(shown={}) if into else replayed)
+        return self._store(trace, rows, worked._replace(shown={}) if into else worked)
 
     def _interpreted(
         self,
@@ -285,28 +276,27 @@ class Sweep:
         blank: frozenset[str],
         starts: Mapping[str, Any],
         in_order: bool,
-    ) -> _Left:
+    ) -> Left:
         size = len(rows) if in_order and not trace.is_direct else self._task.most_at_once
-        found = [_Left(places[:0], np.zeros(0, bool))]
+        found = [Left(places[:0], np.zeros(0, bool))]
         for part in (places[at : at + size] for at in range(0, len(places), size)):
             own = picked(rows, part)
             replayed = trace.run(
                 self._in_si(self._typed(own, blank)), len(part), subset(starts, part), in_order
             )
-            left = self._store(trace, own, replayed)
+            left = self._store(trace, own, replayed.worked)
             found.append(left._replace(places=part[left.places]))
-        return _Left(*map(np.concatenate, zip(*found, strict=True)))
+        return Left(*map(np.concatenate, zip(*found, strict=True)))
 
-    def _store(self, trace: Trace, rows: Run, replayed: Replayed) -> _Left:
-        accepted, is_sharp, shown, tracked = replayed
-        is_left = accepted & is_sharp
-        places = np.flatnonzero(np.logical_not(is_left, out=is_left))
-        # A few other rows are stored too if that keeps the rows in one piece. Each is stored again later.
-        kept = slice(None) if len(places) < 0.1 * len(rows) else np.flatnonzero(~is_left)
-        if count := len(rows) - len(places):
-            own = self._as_slice(rows if isinstance(kept, slice) else picked(rows, kept))
-            self._buffer.store(trace, own, count, subset(shown, kept), subset(tracked, kept))
-        return _Left(places, accepted[places])
+    def _store(self, trace: Trace, rows: Run, worked: Worked) -> Left:
+        left, shown, tracked = worked
+        if count := len(rows) - len(left.places):
+            # A few other rows are stored too if that keeps the rows in one piece. Each is stored again later.
+            if count <= 0.9 * len(rows):
+                kept = np.delete(np.arange(len(rows)), left.places)
+                rows, shown, tracked = picked(rows, kept), subset(shown, kept), subset(tracked, kept)
+            self._buffer.store(trace, self._as_slice(rows), count, shown, tracked)
+        return left
 
     def _sharpened(self, trace: Trace, rows: Rows, blank: frozenset[str]) -> np.ndarray:
         """Tells which rows are done."""
@@ -320,7 +310,7 @@ class Sweep:
                 {key: extended_in_si(values, units[key]) for key, values in typed.items()}, EXTENDED
             )
             done |= (replayed := trace.replayed(np.ones(len(rows), bool), batch)).is_sharp
-            self._store(trace, rows, replayed)
+            self._store(trace, rows, replayed.worked)
         for at in np.flatnonzero(~done).tolist():
             inputs = self._inputs(rows[at], blank)
             is_own = self._numbers[rows[at]] == trace.row
