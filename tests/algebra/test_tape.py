@@ -87,6 +87,19 @@ def test_the_compiled_logarithm_is_within_one_unit_in_the_last_place():
     ).all()
 
 
+def test_the_compiled_exponential_is_within_one_unit_in_the_last_place():
+    draw = np.random.default_rng(0)
+    x = np.concatenate([draw.uniform(-745, 709.7, 5000), draw.uniform(-2, 2, 5000), draw.normal(0, 1e-9, 99)])
+    recording = Recording()
+    exponential = Kernel(recording, [np.exp(recording.put("column", data=0))], 1)
+    exact = np.array([float(mpmath.exp(mpmath.mpf(value))) for value in x])
+    assert np.all(abs(exponential([x], np.empty(0))[0] - exact) <= np.spacing(exact))
+    edges = np.tile([0, 710, 1e300, np.inf, -746, -1e300, -np.inf, np.nan], 8)
+    np.testing.assert_array_equal(
+        exponential([edges], np.empty(0))[0][:8], [1, np.inf, np.inf, np.inf, 0, 0, 0, np.nan]
+    )
+
+
 def test_an_undefined_part_leaves_the_whole_undefined():
     nothing = Node("/", (number(1), slot(0)))
     for tree in (Node("/", (number(1), nothing)), Node("^", (nothing, number(0)))):

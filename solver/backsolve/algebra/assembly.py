@@ -21,11 +21,13 @@ _INSTRUCTIONS = {
 """To fuse a product with a sum leaves out a rounding, so every bound still holds."""
 _INTRINSICS = {"absolute": "fabs", "sqrt": "sqrt", "floor": "floor", "rint": "rint"}
 LIBRARY = {
-    **{name: name for name in "exp log2 log10 sin cos tan sinh cosh tanh cbrt".split()},
+    **{name: name for name in "log2 log10 sin cos tan sinh cosh tanh cbrt".split()},
     **{f"arc{name}": f"a{name}" for name in "sin cos tan sinh cosh tanh tan2".split()},
     "power": "pow",
 }
 """The C library works these, a row at a time."""
+_LN2_HEAD, _LN2_TAIL = math.floor(math.log(2) * 2**32) / 2**32, 1.9082149292705877e-10
+"""ln 2 in two parts. Any exponent multiplies the first exactly."""
 
 
 def _hex(value: float) -> str:
@@ -213,6 +215,9 @@ class Assembly:
     def _float(self, instruction: str, *args: str) -> str:
         return self._emit(f"{instruction} {_NUMBERS} {', '.join(args)}")
 
+    def _intrinsic(self, name: str, x: str) -> str:
+        return self._emit(f"call {_NUMBERS} @llvm.{_INTRINSICS[name]}.v{_LANES}f64({_NUMBERS} {x})")
+
     def _value(self, at: int, row: str = "") -> str:
         name, places, data = self._operations[at]
         args = [self._names[place] for place in places]
@@ -222,7 +227,7 @@ class Assembly:
                 self._emit(f"sext {_BITS} {result} to {_WHOLES}") if "fcmp" in _INSTRUCTIONS[name] else result
             )
         if name in _INTRINSICS:
-            return self._emit(f"call {_NUMBERS} @llvm.{_INTRINSICS[name]}.v{_LANES}f64({_NUMBERS} {args[0]})")
+            return self._intrinsic(name, *args)
         if name in LIBRARY:
             return self._by_lanes(LIBRARY[name], args)
         match name:
@@ -242,6 +247,8 @@ class Assembly:
             case "sign":
                 below = self._where(self._float("fcmp olt", args[0], _all(0)), _all(-1), args[0])
                 return self._where(self._float("fcmp ogt", args[0], _all(0)), _all(1), below)
+            case "exp":
+                return self._exponential(*args)
             case "log":
                 return self._logarithm(*args)
         raise NotCompilable
@@ -254,6 +261,30 @@ class Assembly:
             value = self._emit(f"call double @{function}({', '.join(own)})")
             result = self._emit(f"insertelement {_NUMBERS} {result}, double {value}, i32 {lane}")
         return result
+
+    def _exponential(self, x: str) -> str:
+        """With x = k ln 2 + r, 2^k times the series of exp(r). Within one unit in the last place."""
+        for test, edge in (("fcmp olt", _all(-800)), ("fcmp ogt", _all(800))):
+            x = self._where(self._float(test, x, edge), edge, x)
+        k = self._intrinsic("rint", self._float("fmul", x, _all(1 / math.log(2))))
+        head = self._float("fsub", x, self._float("fmul", k, _all(_LN2_HEAD)))
+        tail = self._float("fmul", k, _all(_LN2_TAIL))
+        r, series = self._float("fsub", head, tail), _all(0)
+        for order in range(13, 1, -1):
+            series = self._float(
+                "fmul contract", self._float("fadd contract", series, _all(1 / math.factorial(order))), r
+            )
+        rest = self._float("fsub", self._float("fmul", series, r), tail)
+        value = self._float("fadd", self._float("fadd", rest, head), _all(1))
+        # Two factors, as 2^k alone may be out of range.
+        half = self._intrinsic("floor", self._float("fmul", k, _all(0.5)))
+        for power in (half, self._float("fsub", k, half)):
+            bits = self._emit(
+                f"bitcast {_NUMBERS} {self._float('fadd', power, _all(2.0**52 + 1023))} to {_WHOLES}"
+            )
+            bits = self._emit(f"shl {_WHOLES} {bits}, {_each('i64', 52)}")
+            value = self._float("fmul", value, self._emit(f"bitcast {_WHOLES} {bits} to {_NUMBERS}"))
+        return value
 
     def _logarithm(self, x: str) -> str:
         """With x = 2^k (1 + f) and s = f/(2 + f), the series of 2 atanh(s). Within one unit in the last place."""
@@ -276,12 +307,10 @@ class Assembly:
         for odd in range(21, 1, -2):
             series = self._float("fmul contract", self._float("fadd contract", series, _all(2 / odd)), square)
         small = self._float("fsub", f, self._float("fmul", s, self._float("fsub", f, series)))
-        head = math.floor(math.log(2) * 2**32) / 2**32
-        tail = 1.9082149292705877e-10  # ln 2 less its first 32 bits, which any k multiplies exactly
         value = self._float(
             "fadd",
-            self._float("fmul", k, _all(head)),
-            self._float("fadd", small, self._float("fmul", k, _all(tail))),
+            self._float("fmul", k, _all(_LN2_HEAD)),
+            self._float("fadd", small, self._float("fmul", k, _all(_LN2_TAIL))),
         )
         above = self._where(self._float("fcmp oge", x, _all(2.0**-1022)), value, _all(math.nan))
         return self._where(self._float("fcmp olt", x, _all(math.inf)), above, _all(math.nan))

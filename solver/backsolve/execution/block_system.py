@@ -7,38 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from backsolve.algebra.tape import Tape
 from backsolve.execution.context import Limit, Values, given
 from backsolve.numerics.acceptance import loosest_for
 from backsolve.numerics.starts import Array
-from backsolve.planning.plan import Block, Step
+from backsolve.planning.plan import Block
 from backsolve.primitives.arithmetic import DOUBLES, PRECISE, Arithmetic, Bounded, precise
 
 
-def _tape(step: Step) -> Tape:
-    assert step.closed_form
-    return step.closed_form.tape
-
-
-def _run_steps(arithmetic: Arithmetic, steps: Iterable[Step], values: Values) -> None:
-    """Adds each step's first branch to `values`, with its error bound."""
-    blank = Bounded(arithmetic.number(0), 0.0)
-    for step in steps:
-        values[step.target] = _tape(step).bounded(
-            arithmetic, [values.get(key, blank) for key in step.relation.keys]
-        )[0]
+def run_steps(arithmetic: Arithmetic, block: Block, values: Values) -> None:
+    """Adds the block's other unknowns to `values`, with their error bounds."""
+    for tape, inputs, targets in block.runs:
+        values.update(zip(targets, tape.bounded(arithmetic, [values[key] for key in inputs]), strict=True))
 
 
 def linearized(
     arithmetic: Arithmetic, block: Block, values: dict[str, Any], slopes: dict[str, Any]
 ) -> list[tuple[Any, Any]]:
     """Each residual and its derivative. `values` and `slopes` gain the block's other unknowns."""
-    blank = arithmetic.number(0)
-    for step in block.steps:
-        keys = step.relation.keys
-        values[step.target], slopes[step.target] = _tape(step).tangents(
-            arithmetic, [values.get(key, blank) for key in keys], [slopes.get(key) for key in keys]
-        )[0]
+    for tape, inputs, targets in block.runs:
+        found = tape.tangents(arithmetic, [values[key] for key in inputs], list(map(slopes.get, inputs)))
+        for target, (value, slope) in zip(targets, found, strict=True):
+            values[target], slopes[target] = value, slope
     return [
         relation.form.residual.tangents(
             arithmetic, [values[key] for key in relation.keys], [slopes.get(key) for key in relation.keys]
@@ -83,7 +72,7 @@ class BlockSystem:
     def precise_values(self, point: Sequence[Any], errors: Sequence[Any] | None = None) -> Values:
         tears = [given(value) for value in point] if errors is None else list(map(Bounded, point, errors))
         values = self._precise | dict(zip(self.block.tears, tears, strict=True))
-        _run_steps(PRECISE, self.block.steps, values)
+        run_steps(PRECISE, self.block, values)
         return values
 
     def double_values(self, points: Array) -> Values:
@@ -92,7 +81,7 @@ class BlockSystem:
             key: Bounded(column, abs(column) * DOUBLES.epsilon)
             for key, column in zip(self.block.tears, columns, strict=True)
         }
-        _run_steps(DOUBLES, self.block.steps, values)
+        run_steps(DOUBLES, self.block, values)
         return values
 
     def plain_residuals(self, points: Array) -> Array:

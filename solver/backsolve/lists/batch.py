@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from backsolve.algebra.tape import Tape
+from backsolve.execution.block_system import run_steps
 from backsolve.execution.context import Limit, Values
 from backsolve.model.model import Relation
 from backsolve.numerics.acceptance import is_only_rounding
@@ -76,7 +77,6 @@ class Batch:
         tears = list(tears)
         errors = [abs(tear) * DOUBLES.epsilon for tear in tears] if errors is None else errors
         values = {key: self.values[key] for key in block.inputs}
-        trial = Batch(values | dict(zip(block.tears, map(Bounded, tears, errors), strict=True)))
-        for step in block.steps:
-            trial.take(step)
-        return trial
+        values |= zip(block.tears, map(Bounded, tears, errors), strict=True)
+        run_steps(DOUBLES, block, values)
+        return Batch(values)

@@ -58,7 +58,7 @@ def solve_chunks(
 
     anchors = None
     if count > 4 * _ANCHORS:
-        spread = np.unique(np.linspace(0, count - 1, _ANCHORS).round().astype(int))
+        spread = np.linspace(0, count - 1, _ANCHORS).round().astype(int)
         anchors = Sweep(task, *part(spread)).anchors()
     size = _chunk_size(task, columns, anchors, is_kept=whole is not None)
     parts = (part(range(start, min(start + size, count))) for start in range(0, count, size))

@@ -61,7 +61,8 @@ class Continuation:
     def __init__(self, root: Candidate, seed: Values, context: Context) -> None:
         assert root.block
         residuals = tuple(relation for relation in root.block.residuals if relation in root.exact)
-        self.block = block = Block(root.block.tears, root.block.steps, residuals)
+        is_whole = residuals == root.block.residuals
+        self.block = block = root.block if is_whole else Block(root.block.tears, root.block.steps, residuals)
         self.root = {key: float(seed[key].value) for key in block.tears}
         self._floors = [1e-6 * context.typical(key) for key in block.tears]
         self._loosest = BlockSystem(block, seed).loosest

@@ -1,6 +1,6 @@
 """The parts of a plan."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, filterfalse
@@ -8,8 +8,12 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from backsolve.algebra.form import ClosedForm
+from backsolve.algebra.tape import Tape
 from backsolve.model.model import Relation
 from backsolve.primitives.primitive import Cost
+
+_RUN = 8
+"""Steps. A tape holds all its intermediate values at once, which for many rows must not be too many."""
 
 
 def by_rank(relations: Iterable[Relation]) -> list[Relation]:
@@ -31,6 +35,21 @@ class Step(NamedTuple):
         return self.relation.keys[self.position]
 
 
+class Run(NamedTuple):
+    """Some steps as one tape."""
+
+    tape: Tape
+    inputs: tuple[str, ...]
+    targets: tuple[str, ...]
+
+
+def _run_of(steps: Sequence[Step]) -> Run:
+    targets = tuple(step.target for step in steps)
+    inputs = tuple(dict.fromkeys(key for step in steps for key in step.relation.keys if key not in targets))
+    parts = [(step.target, step.closed_form.tape, step.relation.keys) for step in steps if step.closed_form]
+    return Run(Tape.chained(inputs, parts, targets), inputs, targets)
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
     """Unknowns that must be found together."""
@@ -46,6 +65,11 @@ class Block:
     @cached_property
     def relations(self) -> tuple[Relation, ...]:
         return (*(step.relation for step in self.steps), *self.residuals)
+
+    @cached_property
+    def runs(self) -> tuple[Run, ...]:
+        """The steps, each by its first branch. Most are so short that to start one costs more than its arithmetic."""
+        return tuple(_run_of(self.steps[at : at + _RUN]) for at in range(0, len(self.steps), _RUN))
 
     @cached_property
     def cost(self) -> Cost:
