@@ -1,54 +1,23 @@
 """A recording in LLVM's assembly language. The rows go through it in lots, and each lot through the stages in turn."""
 
-import math
-import struct
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 
-from backsolve.algebra.recording import MASKS, NotCompilable, Recording
+from backsolve.algebra.recording import MASKS, Recording
 from backsolve.algebra.staging import Stage, staged
+from backsolve.algebra.vector_code import BITS, LANES, NUMBERS, WHOLES, VectorCode, all_of, each
 
 LOT = 64
 """So few rows that all that passes between stages stays in the nearest cache."""
-_LANES = 8
-_NUMBERS, _BITS, _WHOLES = (f"<{_LANES} x {kind}>" for kind in ("double", "i1", "i64"))
-
-_INSTRUCTIONS = {
-    **{"add": "fadd contract", "subtract": "fsub contract", "multiply": "fmul contract"},
-    **{"divide": "fdiv", "negative": "fneg"},
-    **{"less": "fcmp olt", "less_equal": "fcmp ole", "equal": "fcmp oeq", "not_equal": "fcmp une"},
-    "bitwise_and": "and",
-}
-"""To fuse a product with a sum leaves out a rounding, so every bound still holds."""
-_INTRINSICS = {"absolute": "fabs", "sqrt": "sqrt", "floor": "floor", "rint": "rint"}
-LIBRARY = {
-    **{name: name for name in "log2 log10 sin cos tan sinh cosh tanh cbrt".split()},
-    **{f"arc{name}": f"a{name}" for name in "sin cos tan sinh cosh tanh tan2".split()},
-    "power": "pow",
-}
-"""The C library works these, a row at a time."""
-_LN2_HEAD, _LN2_TAIL = math.floor(math.log(2) * 2**32) / 2**32, 1.9082149292705877e-10
-"""ln 2 in two parts. Any exponent multiplies the first exactly."""
 
 
-def _hex(value: float) -> str:
-    return "0x" + struct.pack(">d", value).hex()
-
-
-def _each(kind: str, value: object) -> str:
-    return "<" + ", ".join([f"{kind} {value}"] * _LANES) + ">"
-
-
-def _all(value: float) -> str:
-    return _each("double", _hex(value))
-
-
-class Assembly:
+class Assembly(VectorCode):
     """`void rows(i64 count, ptr arrays, ptr scalars, ptr scratch)`. The arrays are the columns, then the outputs.
 
     There must be at least a LOT of rows. A mask is held in whole lanes, as vector units hold it, and written as a byte.
     """
 
     def __init__(self, recording: Recording, outputs: Sequence[int], columns: int) -> None:
+        super().__init__()
         self._operations, self._outputs, self._columns = recording.operations, outputs, columns
         uniform, self._stages = staged(recording, outputs)
         self._uniform = {at: place for place, at in enumerate(uniform)}
@@ -57,10 +26,8 @@ class Assembly:
         """The values at hand in the stage that is being written."""
         self._slots: dict[int, int] = {}
         """Where in the scratch space a value is kept."""
-        self._lines: list[str] = []
         self._block = "entry"
         self.slots = -(-len(uniform) // LOT)
-        self.calls: set[str] = set()
 
     def text(self) -> str:
         for at in self._uniform:
@@ -81,20 +48,13 @@ class Assembly:
         head = "define void @rows(i64 %count, ptr noalias %arrays, ptr noalias %scalars, ptr noalias %scratch) {\nentry:"
         return "\n".join(
             [
+                "declare i64 @llvm.smin.i64(i64, i64)",
                 *self._declarations(),
                 head,
                 *self._lines,
                 "br i1 %more, label %lot, label %done\ndone:\nret void\n}",
             ]
         )
-
-    def _declarations(self) -> Iterator[str]:
-        yield "declare i64 @llvm.smin.i64(i64, i64)"
-        yield from (
-            f"declare {_NUMBERS} @llvm.{name}.v{_LANES}f64({_NUMBERS})" for name in _INTRINSICS.values()
-        )
-        for name in self.calls:
-            yield f"declare double @{name}({', '.join(['double'] * (1 + (name in ('pow', 'atan2'))))})"
 
     def _write_stages(self) -> None:
         last_use = dict.fromkeys(self._outputs, len(self._stages))
@@ -109,10 +69,10 @@ class Assembly:
         def write_out(row: str) -> None:
             for place, at in enumerate(self._outputs, self._columns):
                 kind, value = "double", self._fetched(at, row)
-                if self._type(at) == _WHOLES:
-                    kind, value = "i8", self._emit(f"zext {_BITS} {self._bits(value)} to <{_LANES} x i8>")
+                if self._type(at) == WHOLES:
+                    kind, value = "i8", self._emit(f"zext {BITS} {self._bits(value)} to <{LANES} x i8>")
                 self._lines.append(
-                    f"store <{_LANES} x {kind}> {value}, ptr {self._in_array(place, kind, row)}, align 1"
+                    f"store <{LANES} x {kind}> {value}, ptr {self._in_array(place, kind, row)}, align 1"
                 )
 
         self._loop(write_out)
@@ -131,14 +91,14 @@ class Assembly:
         if not stage.path:
             return self._loop(work)
         self._names, some = {}, "zeroinitializer"
-        for row in map(str, range(0, LOT, _LANES)):
-            self._names, needed = {}, _each("i64", -1)
+        for row in map(str, range(0, LOT, LANES)):
+            self._names, needed = {}, each("i64", -1)
             for mask, truth in sorted(stage.path):
                 lanes = self._fetched(mask, row)
-                needed = self._emit(f"and {_WHOLES} {needed}, {lanes if truth else self._inverted(lanes)}")
-            some = self._emit(f"or {_WHOLES} {some}, {needed}")
+                needed = self._emit(f"and {WHOLES} {needed}, {lanes if truth else self._inverted(lanes)}")
+            some = self._emit(f"or {WHOLES} {some}, {needed}")
         is_needed = self._emit(
-            f"icmp ne i{_LANES} {self._emit(f'bitcast {_BITS} {self._bits(some)} to i{_LANES}')}, 0"
+            f"icmp ne i{LANES} {self._emit(f'bitcast {BITS} {self._bits(some)} to i{LANES}')}, 0"
         )
         self._block, after = f"arm{stage.operations[0]}", f"after{stage.operations[0]}"
         self._lines.append(f"br i1 {is_needed}, label %{self._block}, label %{after}\n{self._block}:")
@@ -154,7 +114,7 @@ class Assembly:
         )
         body(f"%{name}.row")
         self._lines.append(
-            f"%{name}.next = add i64 %{name}.row, {_LANES}\n%{name}.more = icmp slt i64 %{name}.next, {LOT}"
+            f"%{name}.next = add i64 %{name}.row, {LANES}\n%{name}.more = icmp slt i64 %{name}.next, {LOT}"
         )
         self._lines.append(f"br i1 %{name}.more, label %{name}, label %{name}.done\n{name}.done:")
         self._block = f"{name}.done"
@@ -187,130 +147,29 @@ class Assembly:
         first = self._emit(
             f"insertelement {kind} poison, {lane} {self._emit(f'load {lane}, ptr {place}')}, i32 0"
         )
-        return self._emit(f"shufflevector {kind} {first}, {kind} poison, <{_LANES} x i32> zeroinitializer")
+        return self._emit(f"shufflevector {kind} {first}, {kind} poison, <{LANES} x i32> zeroinitializer")
 
     def _in_array(self, place: int, kind: str, row: str) -> str:
         array = self._emit(f"load ptr, ptr {self._emit(f'getelementptr ptr, ptr %arrays, i64 {place}')}")
         return self._emit(f"getelementptr {kind}, ptr {array}, i64 {self._emit(f'add i64 %first, {row}')}")
 
-    def _emit(self, instruction: str) -> str:
-        self._lines.append(f"%v{len(self._lines)} = {instruction}")
-        return f"%v{len(self._lines) - 1}"
-
     def _type(self, at: int) -> str:
-        return _WHOLES if self._operations[at].name in MASKS else _NUMBERS
+        return WHOLES if self._operations[at].name in MASKS else NUMBERS
 
     def _lane(self, at: int) -> str:
         return "i64" if self._operations[at].name in MASKS else "double"
 
-    def _inverted(self, mask: str) -> str:
-        return self._emit(f"xor {_WHOLES} {mask}, {_each('i64', -1)}")
-
-    def _bits(self, mask: str) -> str:
-        return self._emit(f"icmp slt {_WHOLES} {mask}, zeroinitializer")
-
-    def _where(self, mask: str, yes: str, no: str) -> str:
-        return self._emit(f"select {_BITS} {mask}, {_NUMBERS} {yes}, {_NUMBERS} {no}")
-
-    def _float(self, instruction: str, *args: str) -> str:
-        return self._emit(f"{instruction} {_NUMBERS} {', '.join(args)}")
-
-    def _intrinsic(self, name: str, x: str) -> str:
-        return self._emit(f"call {_NUMBERS} @llvm.{_INTRINSICS[name]}.v{_LANES}f64({_NUMBERS} {x})")
-
     def _value(self, at: int, row: str = "") -> str:
         name, places, data = self._operations[at]
         args = [self._names[place] for place in places]
-        if name in _INSTRUCTIONS:
-            result = self._emit(f"{_INSTRUCTIONS[name]} {self._type(places[0])} {', '.join(args)}")
-            return (
-                self._emit(f"sext {_BITS} {result} to {_WHOLES}") if "fcmp" in _INSTRUCTIONS[name] else result
-            )
-        if name in _INTRINSICS:
-            return self._intrinsic(name, *args)
-        if name in LIBRARY:
-            return self._by_lanes(LIBRARY[name], args)
         match name:
             case "number":
-                return _all(float(data))
+                return all_of(float(data))
             case "column":
                 place = self._in_array(data, "double", row)
-                return self._emit(f"load {_NUMBERS}, ptr {place}, align 1")
+                return self._emit(f"load {NUMBERS}, ptr {place}, align 1")
             case "scalar" | "error":
                 return self._spread(at, self._emit(f"getelementptr double, ptr %scalars, i64 {data}"))
             case "truth":
-                return _each("i64", -data)
-            case "where":
-                return self._where(self._bits(args[0]), *args[1:])
-            case "invert":
-                return self._inverted(*args)
-            case "sign":
-                below = self._where(self._float("fcmp olt", args[0], _all(0)), _all(-1), args[0])
-                return self._where(self._float("fcmp ogt", args[0], _all(0)), _all(1), below)
-            case "exp":
-                return self._exponential(*args)
-            case "log":
-                return self._logarithm(*args)
-        raise NotCompilable
-
-    def _by_lanes(self, function: str, args: Sequence[str]) -> str:
-        self.calls.add(function)
-        result = "poison"
-        for lane in range(_LANES):
-            own = (f"double {self._emit(f'extractelement {_NUMBERS} {arg}, i32 {lane}')}" for arg in args)
-            value = self._emit(f"call double @{function}({', '.join(own)})")
-            result = self._emit(f"insertelement {_NUMBERS} {result}, double {value}, i32 {lane}")
-        return result
-
-    def _exponential(self, x: str) -> str:
-        """With x = k ln 2 + r, 2^k times the series of exp(r). Within one unit in the last place."""
-        for test, edge in (("fcmp olt", _all(-800)), ("fcmp ogt", _all(800))):
-            x = self._where(self._float(test, x, edge), edge, x)
-        k = self._intrinsic("rint", self._float("fmul", x, _all(1 / math.log(2))))
-        head = self._float("fsub", x, self._float("fmul", k, _all(_LN2_HEAD)))
-        tail = self._float("fmul", k, _all(_LN2_TAIL))
-        r, series = self._float("fsub", head, tail), _all(0)
-        for order in range(13, 1, -1):
-            series = self._float(
-                "fmul contract", self._float("fadd contract", series, _all(1 / math.factorial(order))), r
-            )
-        rest = self._float("fsub", self._float("fmul", series, r), tail)
-        value = self._float("fadd", self._float("fadd", rest, head), _all(1))
-        # Two factors, as 2^k alone may be out of range.
-        half = self._intrinsic("floor", self._float("fmul", k, _all(0.5)))
-        for power in (half, self._float("fsub", k, half)):
-            bits = self._emit(
-                f"bitcast {_NUMBERS} {self._float('fadd', power, _all(2.0**52 + 1023))} to {_WHOLES}"
-            )
-            bits = self._emit(f"shl {_WHOLES} {bits}, {_each('i64', 52)}")
-            value = self._float("fmul", value, self._emit(f"bitcast {_WHOLES} {bits} to {_NUMBERS}"))
-        return value
-
-    def _logarithm(self, x: str) -> str:
-        """With x = 2^k (1 + f) and s = f/(2 + f), the series of 2 atanh(s). Within one unit in the last place."""
-        root_half, one, large = (
-            struct.unpack("q", struct.pack("d", value))[0] for value in (0.5**0.5, 1.0, 2.0**52)
-        )
-
-        def whole(instruction: str, value: str, other: int) -> str:
-            return self._emit(f"{instruction} {_WHOLES} {value}, {_each('i64', other)}")
-
-        def number(bits: str) -> str:
-            return self._emit(f"bitcast {_WHOLES} {bits} to {_NUMBERS}")
-
-        # The shift puts the step of the exponent at √½, so that f is small on both sides of 1.
-        bits = whole("add", self._emit(f"bitcast {_NUMBERS} {x} to {_WHOLES}"), one - root_half)
-        k = self._float("fsub", number(whole("or", whole("lshr", bits, 52), large)), _all(2.0**52 + 1023))
-        f = self._float("fsub", number(whole("add", whole("and", bits, 2**52 - 1), root_half)), _all(1))
-        s = self._float("fdiv", f, self._float("fadd", f, _all(2)))
-        square, series = self._float("fmul", s, s), _all(0)
-        for odd in range(21, 1, -2):
-            series = self._float("fmul contract", self._float("fadd contract", series, _all(2 / odd)), square)
-        small = self._float("fsub", f, self._float("fmul", s, self._float("fsub", f, series)))
-        value = self._float(
-            "fadd",
-            self._float("fmul", k, _all(_LN2_HEAD)),
-            self._float("fadd", small, self._float("fmul", k, _all(_LN2_TAIL))),
-        )
-        above = self._where(self._float("fcmp oge", x, _all(2.0**-1022)), value, _all(math.nan))
-        return self._where(self._float("fcmp olt", x, _all(math.inf)), above, _all(math.nan))
+                return each("i64", -data)
+        return self._applied(name, self._type(places[0]), args)

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from backsolve.algebra.tape import Instruction, Tape
+from backsolve.algebra.instructions import Instruction
+from backsolve.algebra.tape import Tape
 from backsolve.primitives.arithmetic import PRECISE, Bounded, is_finite
 from backsolve.primitives.primitive import OVERFLOWS
 

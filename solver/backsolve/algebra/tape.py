@@ -1,30 +1,27 @@
-"""Expression trees flattened to a list of instructions, and the interpreter that runs them.
+"""An expression as a list of instructions, and the interpreter that runs them.
 
 No text is ever turned into code. One pass can carry values alone, values with exact
 derivatives (forward mode), or values with a first-order bound on their rounding error.
 """
 
 import math
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any
 
-from backsolve.language.tree import COMPARISONS, ZERO, Node, literal
-from backsolve.primitives.arithmetic import DOUBLES, PI_VALUE, PRECISE, SAME, Arithmetic, Bounded
+from backsolve.algebra.instructions import Instruction, Writer
+from backsolve.language.tree import COMPARISONS, ZERO, Node
+from backsolve.primitives.arithmetic import DOUBLES, PRECISE, SAME, Arithmetic, Bounded
 from backsolve.primitives.builtins import PRIMITIVES
 from backsolve.primitives.primitive import Primitive
 
-_CONSTANTS = {"pi": PI_VALUE, "nan": math.nan}
-_SMALL_POWERS = {Fraction(2): "square", Fraction(3): "cube", Fraction(1, 2): "sqrt"}
-_PLUS, _MINUS, _TIMES, _OVER, _SELECT = (PRIMITIVES[name] for name in ("+", "-", "*", "/", "select"))
+_PLUS, _MINUS, _TIMES, _OVER, _SQUARE, _SELECT = map(PRIMITIVES.__getitem__, "+ - * / square select".split())
 _INFINITY = PRECISE.number(math.inf)
-_CHAINED = frozenset(("+", "*", "min", "max", "and", "or"))
 _VALUE, _ERROR = itemgetter(0), itemgetter(1)
 _new = tuple.__new__
 """Makes a named tuple in a third of the time that calling its class takes."""
-_LARGEST = 10**308
 _ONLY_ROUNDING = 1e-9
 """A result within its error, and this small beside its operands, is zero. A larger error has lost it."""
 _OVERSTATED = 1e-3
@@ -33,61 +30,8 @@ _EXACT = 1e-60
 """Terms that cancel this closely share their error, however large: both rest on one root."""
 
 
-class Instruction(NamedTuple):
-    kind: str
-    args: tuple[int, ...]
-    data: Any = None
-    """A number, or the sheet's own function."""
-
-    @property
-    def primitive(self) -> Primitive:
-        return self.data.primitive if self.data else PRIMITIVES[self.kind]
-
-
 _Step = tuple[Any, Any, tuple[int, ...]]
 """A primitive, its kernel and its arguments; or the error of a number, the number, and no arguments."""
-
-
-class _Writer:
-    """Instructions in order, each just once."""
-
-    def __init__(self, arity: int) -> None:
-        self._arity = arity
-        self._registers: dict[Hashable, int] = {}
-        self.code: list[tuple[str, tuple[int, ...], Any]] = []
-
-    def put(self, kind: str, args: tuple[int, ...], data: Any = None) -> int:
-        # A fraction is slow to hash.
-        item = kind, args, data
-        key = data.as_integer_ratio() if type(data) is Fraction else item
-        if (register := self._registers.get(key)) is None:
-            register = self._registers[key] = self._arity + len(self.code)
-            self.code.append(item)
-        return register
-
-    def emit(self, node: Node) -> int:
-        kind, args, data = node
-        put = self.put
-        if kind == "slot":
-            return data  # type: ignore[no-any-return]
-        if kind in _CONSTANTS:
-            return put("number", (), _CONSTANTS[kind])
-        if (value := literal(node)) is not None and _fits_a_double(value):
-            return put("number", (), value)
-        first = self.emit(args[0])
-        if kind in _CHAINED:
-            for arg in args[1:]:
-                if kind == "+" and arg.kind == "neg":
-                    first = put("-", (first, self.emit(arg.args[0])))
-                else:
-                    first = put(kind, (first, self.emit(arg)))
-            return first
-        if kind == "mod":
-            divisor = self.emit(args[1])
-            return put("-", (first, put("*", (divisor, put("floor", (put("/", (first, divisor)),))))))
-        if kind == "^" and (exponent := literal(args[1])) in _SMALL_POWERS:
-            return put(_SMALL_POWERS[exponent], (first,))
-        return put(kind, (first, *map(self.emit, args[1:])), data)
 
 
 class Tape:
@@ -97,7 +41,7 @@ class Tape:
     """
 
     def __init__(self, outputs: Sequence[Node], arity: int) -> None:
-        self.arity, writer = arity, _Writer(arity)
+        self.arity, writer = arity, Writer(arity)
         self.outputs, self._code = list(map(writer.emit, outputs)), writer.code
         """The instructions as plain tuples, which the garbage collector need not follow."""
         self._programs: dict[Arithmetic, tuple[list[Any], list[Any], list[tuple[int, ...]]]] = {}
@@ -110,7 +54,7 @@ class Tape:
         cls, inputs: Sequence[str], steps: Iterable[tuple[str, "Tape", Sequence[str]]], outputs: Sequence[str]
     ) -> "Tape":
         """One tape for several steps. Each has a name for its first output, its tape, and the names in its slots."""
-        tape, writer = cls((), len(inputs)), _Writer(len(inputs))
+        tape, writer = cls((), len(inputs)), Writer(len(inputs))
         place = {name: at for at, name in enumerate(inputs)}
         for target, part, names in steps:
             moved = [place[name] if name in place else writer.emit(ZERO) for name in names]
@@ -265,13 +209,13 @@ class Tape:
         for primitive, function, args in self._program(arithmetic):
             if not args:
                 value, error = function, primitive
-            elif primitive is _TIMES or primitive is _PLUS or primitive is _MINUS:
-                first, second = args
+            elif primitive is _TIMES or primitive is _PLUS or primitive is _MINUS or primitive is _SQUARE:
+                first, second = args[0], args[-1]
                 left, right = values[first], values[second]
                 left_error, right_error = errors[first], errors[second]
-                value = function(left, right)
+                value = left * left if primitive is _SQUARE else function(left, right)
                 error = (size := abs(value)) * epsilon
-                if primitive is _TIMES:
+                if primitive is _TIMES or primitive is _SQUARE:
                     if left_error is not None:
                         left_error = left_error * (
                             abs(right) if right_error is None else abs(right) + right_error
@@ -297,6 +241,10 @@ class Tape:
                     value = value if size < _INFINITY else PRECISE.nan
                 elif right_error is not None:
                     error = arithmetic.where(divisor < 2 * right_error, math.inf, error)
+            elif primitive is _SELECT:
+                test, yes, no = args
+                value = function(values[test], values[yes], values[no])
+                error = _selected(arithmetic, values[test], errors[yes], errors[no])
             elif is_precise and not (primitive.partials or primitive.bounded):
                 value, error = function(*map(values.__getitem__, args)), None
             else:
@@ -326,8 +274,6 @@ def _bounded(
     if primitive.bounded:
         return primitive.bounded(arithmetic, _paired(operands, errors))
     value, is_precise = function(*operands), arithmetic is PRECISE
-    if primitive is _SELECT:
-        return value, _selected(arithmetic, operands[0], errors[1], errors[2])
     if not primitive.partials:
         is_decision = primitive.name in COMPARISONS or not primitive.is_smooth
         if is_decision and (known := [error for error in errors if error is not None]):
@@ -378,11 +324,6 @@ def _unless_in_doubt(primitive: Primitive, value: Any, operands: list[Any], erro
     else:
         unsure = primitive.kernel(operands[0] - error) != primitive.kernel(operands[0] + error)
     return DOUBLES.where(unsure, math.nan, value)
-
-
-def _fits_a_double(number: Fraction) -> bool:
-    top, bottom = number.as_integer_ratio()
-    return abs(top) < _LARGEST or abs(top) < _LARGEST * bottom
 
 
 def _is_a_double(number: Any) -> bool:

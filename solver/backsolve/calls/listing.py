@@ -138,9 +138,7 @@ class Listing:
             )
         units = {key: column.unit for key, column in self._columns.lists.items()}
         task = list_task(self._request, units, self._worked, self._wanted)
-        task = replace(
-            task, cases=len(self._columns) if self._columns.cases and not self._columns.grid else 0
-        )
+        task = replace(task, are_cases=bool(self._columns.cases) and not self._columns.grid)
         notes: dict[Hashable, Note] = {}
         total, solved = len(self._columns), 0
         for chunk in solve_chunks(task, self._columns, executor, start_counting(progress, total), whole):

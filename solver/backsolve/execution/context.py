@@ -5,13 +5,14 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, groupby
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from backsolve.algebra.tape import Tape
-from backsolve.language.names import neighbours, shared_key
+from backsolve.language.names import is_imaginary_part, neighbours, shared_key
 from backsolve.model.model import Formula, Model, Relation, Variable
 from backsolve.numerics.starts import Region
 from backsolve.planning.plan import Block
@@ -20,6 +21,7 @@ from backsolve.primitives.arithmetic import PRECISE, SAME, Bounded, precise
 from backsolve.units.unit import Dimension
 
 Values = dict[str, Bounded]
+_SETTINGS = attrgetter("unit", "guess", "lower", "upper")
 _UNKNOWN = Bounded(precise(math.nan), 0.0)
 
 
@@ -145,24 +147,24 @@ class Context:
         return value if formula and math.isfinite(value := float(evaluate(formula, values))) else otherwise
 
     def region(self, keys: Sequence[str], values: Mapping[str, Bounded]) -> Region:
-        alike: dict[Hashable, tuple[float, ...]] = {}
+        def settings(variable: Variable) -> Hashable:
+            return variable.key if variable.key in self.guesses else shared_key(variable.key), _SETTINGS(
+                variable
+            )
 
-        def described(variable: Variable) -> tuple[float, ...]:
-            """The elements of an array mostly share all this, which is then worked just once."""
-            key = variable.key
-            own = key if key in self.guesses else shared_key(key) if self.guesses else None
-            if (
-                shared := (own, id(variable.unit), id(variable.guess), id(variable.lower), id(variable.upper))
-            ) not in alike:
-                limits = (
-                    self._bound(variable.lower, values, -math.inf),
-                    self._bound(variable.upper, values, math.inf),
-                )
-                alike[shared] = self.guess(key, values), self.typical(key), *limits
-            return alike[shared]
-
-        rows = chain.from_iterable(map(described, map(self.model.variables.__getitem__, keys)))
-        columns: Any = np.fromiter(rows, float).reshape(-1, 4).T.copy()
+        # Neighbouring elements of an array mostly share all this, which is then worked just once.
+        variables = map(self.model.variables.__getitem__, keys)
+        runs = [list(run) for _, run in groupby(variables, settings if self.guesses else _SETTINGS)]
+        rows = [
+            (
+                self.guess(one.key, values),
+                self.typical(one.key),
+                self._bound(one.lower, values, -math.inf),
+                self._bound(one.upper, values, math.inf),
+            )
+            for one, *_ in runs
+        ]
+        columns: Any = np.array(rows, float).reshape(-1, 4).T.repeat(list(map(len, runs)), axis=1)
         guesses, typical, lower, upper = columns
         return Region(
             guesses,
@@ -190,6 +192,6 @@ class Context:
             float(f"{self.distance_from_guesses(keys, values):.12g}"),
             sum(value < 0 for key, value in found.items() if key in self.freed),
             sum(value < 0 for value in found.values()),
-            sum(value != 0 if key.endswith("im]") else value == 0 for key, value in found.items()),
+            sum(value != 0 if is_imaginary_part(key) else value == 0 for key, value in found.items()),
             sum(math.log1p(abs(float(value)) / self.typical(key)) for key, value in found.items()),
         )

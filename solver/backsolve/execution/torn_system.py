@@ -19,6 +19,8 @@ from backsolve.primitives.arithmetic import PRECISE, Bounded, is_finite, precise
 
 DEEPEST_TRUSTED = 100
 """Along a longer chain of steps, rounding may use up all the digits, even of 256 bits."""
+_SURELY = 100
+"""A value this many times its error is not 0."""
 _MOST_KNOTS = 200
 _MOST_MARKS = 400
 _WORST_CONDITION = 1e7
@@ -121,7 +123,7 @@ class TornSystem:
         rank[0] = -1 if defined[0] else 3
         best = np.argsort(rank, kind="stable")[:count]
         return _Survey(
-            points[best], values, np.asarray((np.abs(residuals[best]) > 100 * errors[best]).any(axis=0))
+            points[best], values, np.asarray((np.abs(residuals[best]) > _SURELY * errors[best]).any(axis=0))
         )
 
     def sampler(self, row: int) -> scan.Sampler:
@@ -138,6 +140,16 @@ class TornSystem:
         if self.block.cost and (first := self._survey(1, seed=1)).nonzero.all():
             return first
         return self._survey(4 if self.block.cost else 48, seed=1)
+
+    @cached_property
+    def _is_plainly_regular(self) -> bool:
+        """At the centre every step has a value, and no residual is 0. That spares a survey."""
+        if self.block.cost:
+            return False
+        values = self.system.precise_values(self.region.centre.tolist())
+        return all(is_finite(values[step.target].value) for step in self.block.steps) and all(
+            abs(value) > _SURELY * error for value, error in self.system.residuals_of(PRECISE, values)
+        )
 
     @property
     def probes(self) -> Array:
@@ -165,6 +177,8 @@ class TornSystem:
 
     def degenerate_step(self) -> tuple[Relation, str] | None:
         """An inverted or conditional step that has no value anywhere, as d = M/F has none when F is 0."""
+        if self._is_plainly_regular:
+            return None
         careful = cache(lambda at: self.system.precise_values(self.probes[at].tolist()))
         for step in self.block.steps:
             assert step.closed_form
@@ -183,10 +197,12 @@ class TornSystem:
 
     def identities(self) -> tuple[Relation, ...]:
         """The residuals that are zero wherever they have a value."""
+        if self._is_plainly_regular:
+            return ()
         nonzero = self._probed.nonzero
         if len(self.block.tears) == 1 and not nonzero.all() and not self.block.cost:
             values, errors = self.system.residuals(starts.line(self.region, 12, self.marks)[:, None])
-            nonzero = nonzero | (np.abs(values) > 100 * errors).any(axis=0)
+            nonzero = nonzero | (np.abs(values) > _SURELY * errors).any(axis=0)
         if not len(suspects := np.flatnonzero(~nonzero)):
             return ()
         points = self.probes[:5]

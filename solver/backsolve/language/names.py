@@ -68,6 +68,10 @@ def is_part(key: str) -> bool:
     return key.endswith(_PART_ENDS)
 
 
+def is_imaginary_part(key: str) -> bool:
+    return key.endswith(("[im]", ",im]"))
+
+
 def part_keys(key: str) -> tuple[str, str]:
     start = f"{key[:-1]}," if is_element(key) else f"{key}["
     return f"{start}re]", f"{start}im]"

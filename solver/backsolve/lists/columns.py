@@ -15,7 +15,7 @@ from backsolve.execution.context import Values, evaluate
 from backsolve.files.document import Document, Numbers, Range, Series
 from backsolve.files.tables.numbers import FileNumbers, not_a_number
 from backsolve.files.values import Amount, Single
-from backsolve.language.names import family_of, is_part, key_of, whole_of
+from backsolve.language.names import family_of, is_imaginary_part, is_part, key_of, whole_of
 from backsolve.model.problem import Problem
 from backsolve.numerics.starts import Array
 from backsolve.primitives.arithmetic import DOUBLES, EXTENDED, Bounded, is_finite
@@ -149,7 +149,9 @@ def build_columns(
         key: _column(problem, key, entry.value, layer, entry.name, solved_once)
         for key, (entry, layer) in listed.items()
     }
-    paired = {key for key in lists if key.endswith("im]") and not is_part(key_of(listed[key][0].name.text))}
+    paired = {
+        key for key in lists if is_imaginary_part(key) and not is_part(key_of(listed[key][0].name.text))
+    }
     cases = [key for key in lists if key in cases or whole_of(key) in cases]
     in_files = [key for key in lists if key not in cases and isinstance(listed[key][0].value, FileNumbers)]
     columns = Columns(lists := lists | _trimmed(lists, in_files, grid), grid, len(cases), paired)

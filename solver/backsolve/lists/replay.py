@@ -69,9 +69,8 @@ class Trace:
         row: int,
         *,
         is_one_pass: bool,
-        cases: int,
+        are_cases: bool,
     ) -> None:
-        """`cases` is 0 unless the rows are unrelated."""
         self.solution, self.row = solution, row
         outcome = solution.outcome
         self.failed = not solution.is_sound
@@ -85,7 +84,7 @@ class Trace:
         self._constants: dict[Arithmetic, Values] = {}
         self._fault = next(filter(is_serious, solution.faults), None)
         # Unrelated rows each choose their own root, so one row's choice says nothing of the next.
-        choosing = [found for found in outcome.found if cases and _tracked(found)]
+        choosing = [found for found in outcome.found if are_cases and _tracked(found)]
         self._choices = choices_of(solution, varying, choosing) if choosing and not self.failed else []
         guessed = [key for choice in self._choices for key in choice.guesses]
         self._guards = guards_of(solution, varying, [*shown, *guessed], self._fault)

@@ -16,6 +16,7 @@ from backsolve.execution.context import Values
 from backsolve.execution.findings import Found
 from backsolve.execution.solution import Solution
 from backsolve.execution.torn_system import TornSystem
+from backsolve.language.names import is_imaginary_part
 from backsolve.lists.batch import Batch
 from backsolve.lists.scanning import lots, minded, part_of
 from backsolve.numerics import scan
@@ -165,7 +166,7 @@ class Choice:
         )
         keys = self._found.keys
         # A large block takes the first root that it finds, and a complex value has preferences of its own.
-        if not self._has_fixed_guesses or len(keys) > MOST_TEARS or any(key.endswith("im]") for key in keys):
+        if not self._has_fixed_guesses or len(keys) > MOST_TEARS or any(map(is_imaginary_part, keys)):
             return ~is_ruled_out
         return ~(is_ruled_out | (self._is_further if self.guesses else self._is_worse)(spans, batch))
 

@@ -42,8 +42,8 @@ class Task:
     wanted: frozenset[str]
     solve: Callable[[Case], Solution] = solve_case
     """Anything else, such as a repeated solve, has no trace to replay."""
-    cases: int = 0
-    """The length of a table of cases, in which each row is to take the root that it would take alone."""
+    are_cases: bool = False
+    """True of a table of cases, in which each row is to take the root that it would take alone."""
     is_long: bool = False
     """True of a list that is worth compiling."""
 
@@ -176,7 +176,7 @@ class Sweep:
 
     def _solve_row(self, row: int, blank: frozenset[str], anchors: Anchors | None) -> Trace:
         problem = self._task.problem
-        guesses, ended = ({}, None) if self._task.cases else self._continuation(row, blank, anchors)
+        guesses, ended = ({}, None) if self._task.are_cases else self._continuation(row, blank, anchors)
         context = Context(problem.model, {**problem.guesses, **guesses}, problem.freed | blank)
         inputs = {key: given(value) for key, value in problem.inputs.items()} | self._inputs(row, blank)
         solution = self._task.solve(Case(context, inputs))
@@ -186,7 +186,7 @@ class Sweep:
             self._task.shown,
             int(self._numbers[row]),
             is_one_pass=self._task.solve is solve_case,
-            cases=self._task.cases,
+            are_cases=self._task.are_cases,
         )
         self._buffer.store_precise(trace, row, solution.values)
         if ended and not trace.failed and ended.is_left_by(trace):

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from itertools import chain, filterfalse
+from itertools import chain, filterfalse, islice
 
 import numpy as np
 
@@ -96,9 +96,16 @@ def _needed(steps: Sequence[Step], residuals: Iterable[Relation]) -> tuple[Step,
     return tuple(reversed(kept))
 
 
+def _unknowns_in(relations: Iterable[Relation], state: State) -> set[str]:
+    return set[str]().union(*(relation.keys for relation in relations)) - state.known
+
+
 def next_block(state: State, variables: Mapping[str, Variable], preferred: Collection[str]) -> Block | None:
     """`preferred` are the user's guessed and freed variables: with them torn, the rules run as written."""
-    unknowns: set[str] = set().union(*(relation.keys for relation in state.pending)) - state.known
+    some = islice(state.pending, 2 * MOST_TORN_UNKNOWNS)
+    if not preferred and len(_unknowns_in(some, state)) > MOST_TORN_UNKNOWNS:
+        return _untorn_block(state, variables)
+    unknowns = _unknowns_in(state.pending, state)
     if not unknowns:
         return None
     chosen = sorted(
@@ -126,11 +133,11 @@ def _untorn_block(state: State, variables: Mapping[str, Variable]) -> Block | No
     relations = [
         one for one in by_rank(state.pending) if not one.form.asked_slots and choices.isdisjoint(one.keys)
     ]
-    keys = list(chain.from_iterable(one.keys for one in relations))
+    keys = list(chain.from_iterable(each := [one.keys for one in relations]))
     unknowns = list(filterfalse(state.known.__contains__, dict.fromkeys(keys)))
     column_of = dict.fromkeys(state.known, -1) | dict(zip(unknowns, range(len(unknowns)), strict=True))
     columns = np.fromiter(map(column_of.__getitem__, keys), int, len(keys))
-    rows = np.repeat(np.arange(len(relations)), [len(one.keys) for one in relations])[columns >= 0]
+    rows = np.repeat(np.arange(len(relations)), list(map(len, each)))[columns >= 0]
     columns = columns[columns >= 0]
     if not len(chosen := first_block(Incidence(rows, columns, len(unknowns)))):
         return None

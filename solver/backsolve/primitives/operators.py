@@ -96,6 +96,8 @@ def _stepwise(name: str, function: Function, code: str, **more: Any) -> Primitiv
 def _comparison(name: str, test: Function) -> Primitive:
     def compare(m: Arithmetic, a: Any, b: Any) -> Any:
         gap = a - b
+        if m is PRECISE:
+            return (m.one if test(gap, SAME * abs(b)) else m.zero) if gmpy2.is_finite(gap) else m.nan
         return m.where(abs(gap) < math.inf, m.where(test(gap, SAME * abs(b)), m.one, m.zero), m.nan)
 
     return Primitive(name, *for_both(compare), arity=2, dimensions=Signature.ALIKE)
@@ -183,12 +185,7 @@ OPERATORS = (
         domain=Domain(_division_fault),
         inverse=lambda y, args, at: [divide(args[0], y) if at else multiply(y, args[1])],
     ),
-    _plain(
-        "square",
-        lambda a: a * a,
-        lambda m, v, a: 2 * a,
-        widened=lambda m, _, result, a: Bounded(result.value, result.error + a.error * a.error),
-    ),
+    _plain("square", lambda a: a * a, lambda m, v, a: 2 * a),
     _plain("cube", lambda a: a * a * a, lambda m, v, a: 3 * a * a),
     _plain(
         "^",

@@ -18,6 +18,7 @@ from backsolve.files.values import Link
 from backsolve.language.names import (
     LOCAL,
     family_of,
+    is_imaginary_part,
     is_part,
     key_of,
     nearest_name,
@@ -172,7 +173,7 @@ class ResultRecord:
     def rows(self, keys: Iterable[str], reals: Mapping[str, Variable] | None = None) -> list[Variable]:
         """The two parts of a complex variable make one row, unless only one of them is given, or known."""
         found = {key: (reals or self.reals)[key] for key in keys}
-        for key in [key for key in found if key.endswith("re]") and self.joins_parts]:
+        for key in [key for key in found if is_part(key) and not is_imaginary_part(key) and self.joins_parts]:
             real, imaginary = found[key], found.get(other := part_keys(whole_of(key))[1])
             if imaginary and (real.status, real.link, real.freed) == (
                 imaginary.status,

@@ -9,7 +9,15 @@ import numpy as np
 
 from backsolve.diagnostics import Diagnostic
 from backsolve.files.tables.check_headers import figure_name
-from backsolve.language.names import POLAR_PARTS, as_call, is_part, key_of, part_keys, whole_of
+from backsolve.language.names import (
+    POLAR_PARTS,
+    as_call,
+    is_imaginary_part,
+    is_part,
+    key_of,
+    part_keys,
+    whole_of,
+)
 from backsolve.lists.buffer import STATUSES, Chunk
 from backsolve.model.model import Model
 from backsolve.results.check import CheckColumn
@@ -73,7 +81,7 @@ class TableRecord:
     @property
     def units(self) -> dict[str, str]:
         units = {self._name(key): self.layout.model.variables[key].unit.text for key in self.spellings}
-        angles = (self._name(key) for key in self.layout.polar if key.endswith("im]"))
+        angles = (self._name(key) for key in self.layout.polar if is_imaginary_part(key))
         return dict.fromkeys(self.names, "") | units | dict.fromkeys(angles, DEGREES)
 
     @cached_property

@@ -76,7 +76,7 @@ def _task(combinations: Combinations) -> Task:
     units = {one.key: one.unit for one in goal.discrete}
     inputs = {key: value for key, value in goal.problem.inputs.items() if key not in units}
     task = list_task(goal.working, units, keys, goal.problem.freed.union(needed))
-    return replace(task, problem=replace(goal.problem, inputs=inputs), cases=combinations.count)
+    return replace(task, problem=replace(goal.problem, inputs=inputs), are_cases=True)
 
 
 def _listed(combinations: Combinations) -> tuple[np.ndarray, np.ndarray]:

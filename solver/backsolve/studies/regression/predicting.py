@@ -156,7 +156,7 @@ class Predictor:
 
     def _trace(self, alone: Probe, row: int) -> Trace:
         listed = [*self._columns, *self.parameters.keys]
-        return Trace(alone.solution, listed, self._keys, row, is_one_pass=not alone.feed, cases=0)
+        return Trace(alone.solution, listed, self._keys, row, is_one_pass=not alone.feed, are_cases=False)
 
     def _keep_roots(self, rows: Rows, tears: Mapping[str, Any]) -> None:
         for key, values in tears.items():
