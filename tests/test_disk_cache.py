@@ -82,4 +82,26 @@ def test_runs_at_once_agree_and_see_an_edit_to_an_included_file(folder, tmp_path
     (work / "b.yaml").write_text("rules: [y = 5*x]")
     assert solved(0) == "y,15.0,kN,output"
     assert sorted(os.listdir(work)) == ["a.yaml", "b.yaml"]
-    assert {path.suffix for path in folder.iterdir()} == {".json"}
+    assert {path.suffix for path in folder.iterdir()} == {".json", ".pickle"}
+
+
+def test_an_object_is_read_only_under_its_own_key_and_from_the_same_code(folder, monkeypatch):
+    monkeypatch.setattr(disk_cache, "_MOST_OBJECTS", 1)
+    disk_cache.keep_object("key", {1: "σ"})
+    assert (disk_cache.recall_object("key"), disk_cache.recall_object("other")) == ({1: "σ"}, None)
+    monkeypatch.setattr(disk_cache, "_sources", lambda folder: [("edited.py", 1, 1)])
+    assert disk_cache.recall_object("key") is None
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda path: path.chmod(0o666),
+        lambda path: path.write_bytes(path.read_bytes().replace(b"777", b"778")),
+    ],
+    ids=["open to others", "changed"],
+)
+def test_an_object_that_another_may_have_written_is_not_read(folder, spoil):
+    disk_cache.keep_object("key", "777777")
+    spoil(*folder.iterdir())
+    assert disk_cache.recall_object("key") is None

@@ -1,14 +1,17 @@
-"""Keeps the results of slow, pure functions of text between runs: parsing a rule, looking up a unit.
+"""Keeps the results of slow work between runs, in the user's cache folder. Any trouble with it only makes a run slower.
 
-An entry is keyed by the text itself, so no edit to a sheet can make one stale. The files are
-plain JSON in the user's cache folder. Any trouble with them only makes a run slower.
+A parsed rule or a unit is keyed by its own text, so no edit to a sheet can make it stale, and is kept as JSON.
+An object is pickled, and is read back only by the user and the very installation that wrote it.
 """
 
 import atexit
+import hashlib
 import json
 import os
+import pickle
 import sys
 import zlib
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -19,6 +22,8 @@ _SWITCH = "BACKSOLVE_CACHE"
 """The variable that names another folder, or holds `off`."""
 _MOST_ENTRIES = 3000
 _LONGEST_KEY = 400
+_MOST_OBJECTS = 64
+_SEAL_SIZE = hashlib.sha256().digest_size
 
 
 def _cache_folder() -> Path | None:
@@ -70,15 +75,61 @@ class DiskCache:
                 atexit.register(self.save)
 
     def save(self) -> None:
-        """Whole files replace each other, so of two runs at once one wins, and neither is harmed."""
         if self._path is None:
             return
         body = json.dumps(dict(list(self._loaded().items())[-_MOST_ENTRIES:]), separators=(",", ":")).encode()
-        temporary = self._path.with_suffix(f".{os.getpid()}.tmp")
-        with suppress(OSError):
-            try:
-                self._path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
-                temporary.write_bytes(self._header(body) + b"\n" + body)
-                temporary.replace(self._path)
-            finally:
-                temporary.unlink(missing_ok=True)
+        _write(self._path, self._header(body) + b"\n" + body)
+
+
+def _write(path: Path, data: bytes) -> None:
+    """Whole files replace each other, so of two runs at once one wins, and neither is harmed."""
+    temporary = path.with_suffix(f".{os.getpid()}.tmp")
+    with suppress(OSError):
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+            temporary.touch(0o600, exist_ok=False)
+            temporary.write_bytes(data)
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
+
+
+def _object_path(key: str) -> Path | None:
+    """Windows does not tell whose a file is, so there only the user's own folder is trusted."""
+    if not (folder := _cache_folder()) or (sys.platform == "win32" and os.environ.get(_SWITCH)):
+        return None
+    return folder / f"object{zlib.crc32(key.encode(errors='replace')) % _MOST_OBJECTS}.pickle"
+
+
+def _sources(folder: str) -> Iterator[tuple[str, int, int]]:
+    for entry in os.scandir(folder):
+        if entry.name.endswith(".py"):
+            yield entry.path, entry.stat().st_mtime_ns, entry.stat().st_size
+        elif entry.name.isidentifier() and not entry.name.startswith("_") and entry.is_dir():
+            yield from _sources(entry.path)
+
+
+def _seal(key: str, body: bytes) -> bytes:
+    installation = sys.version, sorted(_sources(os.path.dirname(__file__)))
+    return hashlib.sha256(ascii((installation, key)).encode() + body).digest()
+
+
+def recall_object(key: str) -> Any:
+    """None if it is not there."""
+    with suppress(OSError):
+        if path := _object_path(key):
+            with path.open("rb") as file:
+                status, seal, body = os.fstat(file.fileno()), file.read(_SEAL_SIZE), file.read()
+            is_own = sys.platform == "win32" or (status.st_uid == os.getuid() and not status.st_mode & 0o022)
+            if is_own and seal == _seal(key, body):
+                # A library that it names may have changed in any way.
+                with suppress(Exception):
+                    return pickle.loads(body)
+    return None
+
+
+def keep_object(key: str, value: object) -> None:
+    if path := _object_path(key):
+        with suppress(Exception):  # pickle has no one way to refuse
+            body = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+            _write(path, _seal(key, body) + body)

@@ -7,7 +7,6 @@ from functools import partial
 from backsolve.files.document import Document, Numbers, Range, Series
 from backsolve.files.values import Amount, Array, Phasor, Value
 from backsolve.language.names import family_of
-from backsolve.model.building import ModelBuilder
 from backsolve.model.givens import Givens, merge
 from backsolve.model.model import Formula, Model
 from backsolve.model.problem import Models, Problem, typed_value
@@ -22,6 +21,8 @@ def build_problem(call: Document, use_lists: bool, models: Models) -> Problem:
     signature = _signature(call, use_lists)
     model = next((model for model in models.get(signature, ()) if _same_sizes(model, givens)), None)
     if model is None:
+        from backsolve.model.building import ModelBuilder
+
         model = ModelBuilder(layers, givens).build()
         if model.operators.calls:
             from backsolve.calculus.resolving import resolved

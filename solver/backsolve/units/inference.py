@@ -1,7 +1,6 @@
 """Dimensions inferred through rules, by solving the linear equations that their exponents obey."""
 
 from collections.abc import Callable, Sequence
-from itertools import count
 
 from backsolve.diagnostics import SheetError, Source
 from backsolve.language.printing import expression_text
@@ -28,7 +27,8 @@ class Dimensions:
 
     def __init__(self) -> None:
         self._bound: dict[str, Powers] = {}
-        self._serial = count()
+        self._serial = [0]
+        """Shared with its copies."""
 
     def copy(self) -> "Dimensions":
         other = Dimensions()
@@ -36,7 +36,8 @@ class Dimensions:
         return other
 
     def fresh(self) -> Powers:
-        return {f"?{next(self._serial)}": 1.0}
+        self._serial[0] += 1
+        return {f"?{self._serial[0]}": 1.0}
 
     def resolve(self, powers: Powers) -> Powers:
         while not self._bound.keys().isdisjoint(powers):

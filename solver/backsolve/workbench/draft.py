@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from backsolve import Result, Sheet, SheetError
 from backsolve.calls.listing import lists_passes
+from backsolve.calls.reuse import serves
 from backsolve.calls.sheet import SheetRecord
 from backsolve.checks.checklist import Checked
 from backsolve.files import nodes
@@ -118,7 +119,7 @@ class Draft:
             is_alike = elder and reuse.alike_but_for_inputs(elder.root, self.root)
             return (
                 elder.pool
-                if elder and is_alike and reuse.serves(elder.model, elder.document, document)
+                if elder and is_alike and serves(elder.model, elder.document, document)
                 else ModelPool()
             )
 

@@ -1,3 +1,4 @@
+from backsolve.calls.reuse import with_kept_models
 from backsolve.calls.sheet import open_sheet
 from backsolve.cli import options
 from backsolve.cli.results import print_result
@@ -17,7 +18,10 @@ def command(
     unit_system: options.UnitSystem = "",
 ) -> None:
     """Solve a sheet, and print its variables."""
-    request = open_sheet(sheet, read_functions(functions), unit_system).request(
-        **options.case(inputs, free, guess), show=show, units=units
+    opened, case = (
+        open_sheet(sheet, read_functions(functions), unit_system),
+        options.case(inputs, free, guess),
     )
-    print_result(request.result(), format, strict)
+    with with_kept_models(opened, repr([list(part or ()) for part in (*case.values(), units)])) as record:
+        result = record.request(**case, show=show, units=units).result()
+    print_result(result, format, strict)
