@@ -3,8 +3,10 @@
 import ctypes
 import os
 import threading
+from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 
 import numpy as np
 
@@ -15,14 +17,23 @@ _MOST_OPERATIONS = 20_000
 """Past this, compiling takes longer than NumPy does for most lists."""
 _SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_int64, *[ctypes.c_void_p] * 3)
 _ALIGNMENT = 64
-_SHARE = 30_000_000
-"""Operations times rows: the work that a thread takes at one time. It is several times that of starting one."""
+_SHARE = 10_000_000
+"""Operations times rows: the work that a thread takes at one time. It is several times that of waking one."""
 _MOST_THREADS = 8
 _compiling = threading.Lock()
 
 
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(_MOST_THREADS - 1, "backsolve")
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
 class Kernel:
@@ -81,9 +92,11 @@ class Kernel:
                 falses[start] = [(~mask[: stop - start]).nonzero()[0] + start for mask in masks]
 
         # A row's result does not depend on its neighbours, so the threads change no number.
-        with ThreadPoolExecutor(_MOST_THREADS) as pool:
-            others = [pool.submit(work) for _ in range(min(shares, _cores(), _MOST_THREADS) - 1)]
+        others = [_pool().submit(work) for _ in range(min(shares, _cores(), _MOST_THREADS) - 1)]
+        try:
             work()
-        for other in others:
-            other.result()
+        finally:
+            deque(waiting, maxlen=0)  # after Ctrl-C, no more is begun
+            for other in (other for other in others if not other.cancel()):
+                other.result()
         return [*numbers, *map(np.concatenate, zip(*map(falses.__getitem__, sorted(falses)), strict=True))]

@@ -80,7 +80,7 @@ class Recording:
             return self._is_finite(*symbols)
         if name == "bitwise_or":
             return self.apply("invert", ~symbols[0] & ~symbols[1])
-        if name == "bitwise_and":
+        if name in ("bitwise_and", "add", "multiply"):
             symbols.sort(key=lambda symbol: symbol.at)
         if (key := Operation(name, tuple(symbol.at for symbol in symbols))) not in self._places:
             simpler = self._chosen(*symbols) if name == "where" else self._simplified(name, symbols)
