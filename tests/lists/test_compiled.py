@@ -150,3 +150,9 @@ def test_the_memory_of_a_streamed_list_is_flat(rule):
 
     sheet.solve_list({"x": "2..9:70000"})
     assert peak(6_000_000) < 1.2 * peak(600_000)
+
+
+def test_a_product_that_overflows_in_a_divisor_leaves_no_zero():
+    x = np.linspace(1, 2, chunks.FEWEST_COMPILED)
+    x[777] = 1e10
+    np.testing.assert_allclose(sheet_of("y = k/(x*k)", "k: 1e300").solve_list({"x": x})["y"], 1 / x)

@@ -1,7 +1,7 @@
 """Records a recording again with fewer operations. Tests and error bounds are most of them, and have much to spare."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from backsolve.algebra.recording import Recording, Symbol
 from backsolve.primitives.arithmetic import DOUBLES
@@ -60,6 +60,8 @@ class _Rewriting:
             self._uses.update(self._old.operations[at].args if at in self._uses else ())
         self._symbols: dict[int, Symbol] = {}
         self._sums: dict[int, Terms] = {}
+        self._finite: set[int] = set()
+        """Only these are split into factors. If another overflows, nothing but its infinite bound may show it."""
         self._passed = [self._new.symbol(True, as_mask=True)] * 2
         """The tests so far that are the same in every row, and those that vary."""
 
@@ -74,12 +76,9 @@ class _Rewriting:
 
     def with_bounds_regrouped(self) -> tuple[Symbol, list[Symbol]]:
         """An error bound need not be rounded as it was written, so its factors are gathered, and worked just once."""
-        old, bounds, implied = self._old, set[int](), set(self._implied())
+        old, bounds = self._old, self._bounds()
+        finite, implied = self._finite_and_implied(bounds)
         for at in sorted(self._uses):
-            name, args, data = old.operations[at]
-            is_seed = name == "error" or (name == "number" and float(data) == DOUBLES.epsilon)
-            if is_seed or (old.is_size[at] and not bounds.isdisjoint(args)):
-                bounds.add(at)
             if at in bounds and old.varies[at] and (terms := self._gathered(at)):
                 self._sums[at] = terms
                 # A longer sum that several others use is worked once, and is one term of theirs.
@@ -88,24 +87,36 @@ class _Rewriting:
                     del self._sums[at]
             else:
                 self._symbols[at] = self._copied(at)
+                if at in finite:
+                    self._finite.add(self._symbols[at].at)
             if at in self._tests and at not in implied:
                 self._test(at)
         return self._finished()
 
-    def _implied(self) -> Iterator[int]:
-        """The tests that a value is a number, where one that follows from it is tested to be finite."""
+    def _bounds(self) -> set[int]:
+        bounds = set[int]()
+        for at in sorted(self._uses):
+            name, args, data = self._old.operations[at]
+            is_seed = name == "error" or (name == "number" and float(data) == DOUBLES.epsilon)
+            if is_seed or (self._old.is_size[at] and not bounds.isdisjoint(args)):
+                bounds.add(at)
+        return bounds
+
+    def _finite_and_implied(self, bounds: set[int]) -> tuple[set[int], set[int]]:
+        """The values that are finite in every accepted row, and the tests that others make needless."""
         masks = [Symbol(self._old, at) for at, wanted in self._tests.items() if wanted == {True}]
         tested = {mask.at: value.at for mask in masks if (value := _tested_finite(mask)) is not None}
         finite, follows = set(tested.values()), set[int]()
         for at in sorted(self._uses, reverse=True):
             name, args, _ = self._old.operations[at]
-            if at in finite or at in follows:
+            if (at in finite or at in follows) and at not in bounds:
                 follows.update(args[: _PASSES_ON.get(name, 0)])
-        yield from (at for at, value in tested.items() if value in follows)
+        implied = {at for at, value in tested.items() if value in follows}
         for mask in masks:
             name, args, _ = mask.operation
             if name == "equal" and args[0] == args[1] and (args[0] in finite or args[0] in follows):
-                yield mask.at
+                implied.add(mask.at)
+        return finite | follows, implied
 
     def _test(self, at: int) -> None:
         mask = self._symbols[at]
@@ -151,7 +162,7 @@ class _Rewriting:
             inner = size.args[0] if size.operation.name == "absolute" else size
             name, parts = inner.operation.name, inner.args
             parts = parts[::-1] if name == "multiply" and varies[parts[1].at] else parts
-            if name not in ("multiply", "divide") or varies[parts[1].at]:
+            if name not in ("multiply", "divide") or varies[parts[1].at] or inner.at not in self._finite:
                 break
             size, factor = abs(parts[0]), self._new.apply(name, factor, abs(parts[1]))
         return {size.at: factor} if varies[size.at] else {None: size}
