@@ -1,5 +1,8 @@
 """The forms that an array or a list may take as an argument."""
 
+import gc
+import weakref
+
 import numpy as np
 import pytest
 
@@ -42,3 +45,12 @@ def test_a_list(given, rows):
 def test_a_faulty_form_is_refused_with_a_remedy(arguments, message):
     with pytest.raises(backsolve.SheetError, match=message):
         sheet_of("y = σ*x").solve_list(**arguments)
+
+
+def test_calls_keep_nothing_of_a_sheet_that_is_dropped():
+    sheet = sheet_of("y = 2*x", "x: 1")
+    assert [sheet.solve(given)["y"] for given in ({}, {"x": 4}, {})] == [2, 8, 2]
+    document = weakref.ref(sheet._record.document)
+    del sheet
+    gc.collect()
+    assert document() is None

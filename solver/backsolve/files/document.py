@@ -3,7 +3,7 @@
 Names are keyed by `key_of`; each `Entry` keeps the spelling and place in which it was met.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -213,6 +213,14 @@ class Document:
         trees = (*(rule.statement for rule in self.rules), *links)
         named = (node.data for tree in trees for node in walk(tree) if node.kind in ("name", "element"))
         return frozenset(map(key_of, named)).union(self.variables)
+
+    @cached_property
+    def merged(self) -> dict[Hashable, Any]:
+        """What `model.givens` has made of the files up to this one. Kept here, it goes when the sheet does."""
+        return {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"merged": {}}
 
     def layers(self) -> list["Document"]:
         """This sheet and all that it includes, each once, the ones that give way first."""

@@ -1,9 +1,8 @@
 """What the layers of a sheet, taken in order, leave given, freed, guessed and declared."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
-from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -94,15 +93,15 @@ class Givens:
 _UNDECLARED = Declaration()
 
 
-@lru_cache(maxsize=8)
-def _of_files(
-    layers: tuple[Document, ...], complex_names: tuple[tuple[str, Source], ...], use_lists: bool
-) -> Givens:
+def _of_files(layers: Sequence[Document], complex_names: dict[str, Source], use_lists: bool) -> Givens:
     """Call after call is made on the same files, whose declarations are most of the work."""
-    givens = Givens(complex=dict(complex_names))
-    for layer in layers:
-        _add_layer(givens, layer, use_lists)
-    return givens
+    kept: dict[Hashable, Givens] = layers[-1].merged if layers else {}
+    if (grounds := (*layers, *complex_names.items(), use_lists)) not in kept:
+        givens = Givens(complex=complex_names)
+        for layer in layers:
+            _add_layer(givens, layer, use_lists)
+        kept[grounds] = givens
+    return kept[grounds]
 
 
 def _add_layer(givens: Givens, layer: Document, use_lists: bool) -> None:
@@ -135,7 +134,7 @@ def merge(layers: Sequence[Document], use_lists: bool) -> Givens:
         raise SheetError(
             "`complex` takes the names of variables and of whole arrays. Write the name alone.", name
         )
-    shared = _of_files(tuple(layers[:-1]), tuple(complex_names.items()), use_lists)
+    shared = _of_files(layers[:-1], complex_names, use_lists)
     givens = Givens(**{name: part.copy() for name, part in vars(shared).items()})
     _add_layer(givens, layers[-1], use_lists)
     for key in givens.listed:
