@@ -7,6 +7,7 @@ import mpmath
 import numpy as np
 import pytest
 
+from backsolve.lists.sweep import Sweep
 from small_sheets import codes, only, outcome, sheet_of, solved
 
 LAWS = {"sgn(D)*sqrt(abs(D))": 0.5, "sgn(D)*abs(D)^0.54": 0.54, "cbrt(D)": 1 / 3}
@@ -121,6 +122,14 @@ def test_a_list_leaves_only_the_lost_rows_blank():
 )
 def test_a_true_zero_beside_a_tiny_constant_stays(rules):
     assert solved(rules, "h: 6.6e-34")["y"] == 0
+
+
+def test_true_zeros_beside_a_tiny_constant_need_no_full_solves(monkeypatch):
+    in_full, solve_row = [], Sweep._solve_row
+    monkeypatch.setattr(Sweep, "_solve_row", lambda *given: in_full.append(1) or solve_row(*given))
+    sheet = sheet_of(["V = k*T/q", "y = T*cos(a)"], "k: 1.38e-23, q: 1.6e-19, a: 90 deg")
+    table = sheet.solve_list({"T": np.linspace(200, 400, 40)})
+    assert table.ok and not table["y"].any() and len(in_full) == 1
 
 
 @pytest.mark.parametrize("start", ["variables", "guesses"])

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from scipy.optimize import LinearConstraint, brentq, milp
 
 import backsolve
+from backsolve.lists.sweep import Sweep
 from backsolve.studies.optimization import branching, enumerating
 
 
@@ -105,6 +106,21 @@ def test_many_combinations_go_through_the_list_solver():
     least = min((a + 2.01 * b, a, b) for a, b in product(range(1, 151), repeat=2) if 3 * a * b >= 5000)
     assert (best["a"], best["b"], best.selection.proved) == (*least[1:], True)
     assert best.selection.ruled_out[0].broken == "s <= 3"
+
+
+@pytest.mark.parametrize(("most", "is_proved"), [(8, True), (30, False)])
+def test_many_combinations_follow_a_costly_root_and_claim_no_proof(most, is_proved, monkeypatch):
+    in_full, solve_row = [], Sweep._solve_row
+    monkeypatch.setattr(Sweep, "_solve_row", lambda *given: in_full.append(1) or solve_row(*given))
+    cubic = "functions: {cubic: {arguments: [t], result: u, procedure: 'u := t^3 + t'}}\n"
+    sheet = backsolve.loads(whole("a", "b") + cubic + "rules: [cubic(y) = a*b]")
+    best = sheet.optimize(
+        minimize="a + 2.01*b", vary={"a": [1, most], "b": [1, most]}, subject_to=["y >= 2.5"]
+    )
+    pairs = product(range(1, most + 1), repeat=2)
+    least = min((a + 2.01 * b, a, b) for a, b in pairs if a * b >= 2.5**3 + 2.5)
+    assert (best["a"], best["b"], best.selection.proved) == (*least[1:], is_proved)
+    assert best.selection.tried == most**2 and len(in_full) < 100
 
 
 def test_a_choice_a_catalog_and_a_size_together():

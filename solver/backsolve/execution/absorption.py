@@ -17,12 +17,14 @@ def may_absorb(model: Model, inputs: Values) -> bool:
     return model.has_tiny_numbers or any(0 < abs(value) < TINY for value, _ in inputs.values())
 
 
-def false_zeros(outcome: Outcome, zeros: Collection[str]) -> set[str]:
-    """Those that rest on a rule in which a number was absorbed."""
+def false_zeros(outcome: Outcome, values: Values, zeros: Collection[str]) -> set[str]:
+    """Those that rest on a rule in which a number was absorbed. The values may be another row's."""
+    behind = outcome.ancestors(tuple(zeros))
     absorbing = (
         key
         for found in outcome.found
-        if any(_absorbs(one.form.residual, arguments(one.keys, outcome.values)) for one in found.relations)
+        if not behind.isdisjoint(found.keys)
+        and any(_absorbs(one.form.residual, arguments(one.keys, values)) for one in found.relations)
         for key in found.keys
     )
     return outcome.descendants(tuple(absorbing)).intersection(zeros)

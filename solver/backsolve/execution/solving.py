@@ -72,7 +72,7 @@ def _few_digits(case: Case, outcome: Outcome) -> dict[str, int]:
     if (zeros := [key for key in digits if not values[key].value]) and may_absorb(
         case.context.model, case.inputs
     ):
-        digits |= dict.fromkeys(false_zeros(outcome, zeros), 0)
+        digits |= dict.fromkeys(false_zeros(outcome, values, zeros), 0)
     return {key: count for key, count in digits.items() if count < RIGHT_DIGITS}
 
 

@@ -58,6 +58,8 @@ class Chunk:
     statuses: np.ndarray
     failed: np.ndarray
     notes: dict[Hashable, Note] = field(default_factory=dict)
+    is_presumed: bool = False
+    """Some case followed a root with no test for a rival."""
 
     @staticmethod
     def empty(keys: Iterable[str], count: int) -> "Chunk":

@@ -70,6 +70,7 @@ class Trace:
         *,
         is_one_pass: bool,
         are_cases: bool,
+        may_presume: bool = False,
     ) -> None:
         self.solution, self.row = solution, row
         outcome = solution.outcome
@@ -85,7 +86,10 @@ class Trace:
         self._fault = next(filter(is_serious, solution.faults), None)
         # Unrelated rows each choose their own root, so one row's choice says nothing of the next.
         choosing = [found for found in outcome.found if are_cases and _tracked(found)]
-        self._choices = choices_of(solution, varying, choosing) if choosing and not self.failed else []
+        choices = choices_of(solution, varying, choosing) if choosing and not self.failed else []
+        self._choices = [one for one in choices if not (may_presume and one.can_only_be_presumed)]
+        self.presumes = len(self._choices) < len(choices)
+        """True if another row may have a root that it would prefer, and is not tested for one."""
         guessed = [key for choice in self._choices for key in choice.guesses]
         self._guards = guards_of(solution, varying, [*shown, *guessed], self._fault)
         events = self._guards.events

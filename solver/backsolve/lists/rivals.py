@@ -74,6 +74,11 @@ class Choice:
             return False
         return len(found.roots) == 1 or (not found.pick and self.guesses.keys() <= self._fixed.keys())
 
+    @property
+    def can_only_be_presumed(self) -> bool:
+        """No test covers other rows, but the solved row had no rival."""
+        return bool(self._found.root.block) and len(self._found.roots) == 1 and not self._scanned
+
     def holds_in_own_row(self) -> bool:
         """If not, trying it on other rows is seldom worth the cost."""
         values = self._solution.outcome.values

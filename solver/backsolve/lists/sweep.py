@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from backsolve.execution.absorption import may_absorb
+from backsolve.execution.absorption import false_zeros, may_absorb
 from backsolve.execution.case import Case
 from backsolve.execution.context import Context, Values, given
 from backsolve.execution.solution import Solution, right_digits
@@ -19,7 +19,7 @@ from backsolve.lists.continuation import subset
 from backsolve.lists.replay import Left, Trace, Worked
 from backsolve.model.problem import Problem
 from backsolve.numerics.starts import Array
-from backsolve.primitives.arithmetic import EXTENDED, PRECISE, Bounded, calculating
+from backsolve.primitives.arithmetic import EXTENDED, PRECISE, calculating
 from backsolve.units.unit import Unit
 
 _LONG = 2048
@@ -44,6 +44,8 @@ class Task:
     """Anything else, such as a repeated solve, has no trace to replay."""
     are_cases: bool = False
     """True of a table of cases, in which each row is to take the root that it would take alone."""
+    may_presume: bool = False
+    """A case may follow a lone root even where no test rules out a rival."""
     is_long: bool = False
     """True of a list that is worth compiling."""
 
@@ -187,7 +189,9 @@ class Sweep:
             int(self._numbers[row]),
             is_one_pass=self._task.solve is solve_case,
             are_cases=self._task.are_cases,
+            may_presume=self._task.may_presume,
         )
+        self._buffer.chunk.is_presumed |= trace.presumes
         self._buffer.store_precise(trace, row, solution.values)
         if ended and not trace.failed and ended.is_left_by(trace):
             self._buffer.note_jump(trace, guesses)
@@ -315,15 +319,21 @@ class Sweep:
             inputs = self._inputs(rows[at], blank)
             is_own = self._numbers[rows[at]] == trace.row
             values = trace.solution.values if is_own else trace.sharpened(inputs, PRECISE).values
-            if all(
-                key in values and self._has_digits(trace, key, values[key], inputs) for key in trace.shown
-            ):
+            if self._has_digits(trace, values, inputs):
                 self._buffer.store_precise(trace, rows[at], values)
                 done[at] = True
         return done
 
-    def _has_digits(self, trace: Trace, key: str, item: Bounded, listed: Values) -> bool:
-        model = self._task.problem.model
-        if item.error and not item.value and may_absorb(model, trace.solution.case.inputs | listed):
+    def _has_digits(self, trace: Trace, values: Values, listed: Values) -> bool:
+        model, solution = self._task.problem.model, trace.solution
+        if not all(
+            key in values and right_digits(values[key], solution.context.typical(key)) >= model.right_digits
+            for key in trace.shown
+        ):
             return False
-        return right_digits(item, trace.solution.context.typical(key)) >= model.right_digits
+        zeros = [key for key in trace.shown if values[key].error and not values[key].value]
+        return not (
+            zeros
+            and may_absorb(model, solution.case.inputs | listed)
+            and false_zeros(solution.outcome, solution.outcome.values | values, zeros)
+        )

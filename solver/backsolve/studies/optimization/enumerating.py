@@ -20,6 +20,8 @@ RUNNERS_UP, MOST_RULED_OUT = 3, 100
 _MOST_DIRECT, _MOST_SEARCHED, _MOST_ALONE = 12_000_000, 50_000, 5_000
 _MOST_RULES_WORKED = 150_000_000
 _SAMPLE = 500
+_MOST_SEARCHED_ALONE = 500
+"""With more combinations, a search of its own for each would take minutes."""
 _IN_DOUBT = 1e-9
 """A list is worked in doubles, so a row that misses a limit by less than this share is solved alone."""
 
@@ -37,9 +39,9 @@ def is_cheap(combinations: Combinations) -> bool:
     return count <= most and alone / _SAMPLE * count <= _MOST_ALONE
 
 
-def enumerate_all(combinations: Combinations) -> tuple[int, int]:
-    """How many could not be solved, and how many have a better objective than the best but are ruled out."""
-    costs, shortfalls = _listed(combinations)
+def enumerate_all(combinations: Combinations) -> tuple[int, int, bool]:
+    """How many could not be solved; how many have a better objective than the best; and whether that is proved."""
+    costs, shortfalls, is_presumed = _listed(combinations)
 
     def solved(row: int) -> bool:
         return combinations.at(tuple(map(int, np.unravel_index(row, combinations.sizes)))).is_feasible
@@ -52,7 +54,7 @@ def enumerate_all(combinations: Combinations) -> tuple[int, int]:
     nearest = islice(_least_first(shortfalls), 0 if feasible else 1 + RUNNERS_UP)
     for row in [*better, *nearest, *unsolved[:RUNNERS_UP]]:
         solved(int(row))
-    return len(unsolved), int(is_better.sum())
+    return len(unsolved), int(is_better.sum()), not (len(unsolved) or is_presumed)
 
 
 def _least_first(values: np.ndarray) -> Iterator[int]:
@@ -76,25 +78,32 @@ def _task(combinations: Combinations) -> Task:
     units = {one.key: one.unit for one in goal.discrete}
     inputs = {key: value for key, value in goal.problem.inputs.items() if key not in units}
     task = list_task(goal.working, units, keys, goal.problem.freed.union(needed))
-    return replace(task, problem=replace(goal.problem, inputs=inputs), are_cases=True)
+    return replace(
+        task,
+        problem=replace(goal.problem, inputs=inputs),
+        are_cases=True,
+        may_presume=combinations.count > _MOST_SEARCHED_ALONE,
+    )
 
 
-def _listed(combinations: Combinations) -> tuple[np.ndarray, np.ndarray]:
-    """For each combination, the cost and the sum of the squared shortfalls. NaN where it cannot be solved."""
+def _listed(combinations: Combinations) -> tuple[np.ndarray, np.ndarray, bool]:
+    """Each cost and sum of squared shortfalls, NaN where it cannot be solved; and whether any root was presumed."""
     goal, count, task = combinations.goal, combinations.count, _task(combinations)
     limits = _limits(goal.problem.model)
     unlimited = replace(task, problem=without_limits(task.problem))
     costs, shortfalls = np.empty((2, count))
+    is_presumed = False
     for start in range(0, count, task.most_at_once):
         rows = np.arange(start, min(start + task.most_at_once, count))
         chunk = _sweep(combinations, task, rows).run()
+        is_presumed |= chunk.is_presumed
         costs[rows], shortfalls[rows] = _judged(combinations, chunk, goal.conditions)
         if limits and len(again := rows[chunk.failed]):
             # What a min or max rules out still has a cost, and misses that limit by some amount.
             chunk = _sweep(combinations, unlimited, again).run()
             costs[again], beyond = _judged(combinations, chunk, [*goal.conditions, *limits])
             shortfalls[again] = np.maximum(beyond, 2 * _IN_DOUBT**2)
-    return costs, shortfalls
+    return costs, shortfalls, is_presumed
 
 
 def _sweep(combinations: Combinations, task: Task, rows: np.ndarray) -> Sweep:

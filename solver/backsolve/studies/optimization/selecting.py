@@ -35,8 +35,9 @@ class Selected:
 def select(goal: Goal, starts: int, seed: int, progress: Progress | None = None) -> Selected:
     combinations = Combinations(goal, starts, seed, progress)
     is_listed, is_finished, unsolved, better = is_cheap(combinations), True, 0, None
+    is_proved = False
     if is_listed:
-        unsolved, better = enumerate_all(combinations)
+        unsolved, better, is_proved = enumerate_all(combinations)
     elif goal.varied and combinations.count <= _MOST_DESCENDED:
         near = None
         for picks in product(*map(range, combinations.sizes)):
@@ -63,7 +64,7 @@ def select(goal: Goal, starts: int, seed: int, progress: Progress | None = None)
     selection = Selection(
         combinations=combinations.count,
         tried=tried,
-        proved=is_listed and not unsolved,
+        proved=is_proved,
         runners_up=tuple(map(_alternative, runners_up)),
         ruled_out=tuple(map(_alternative, ruled_out[:MOST_RULED_OUT])),
         more_ruled_out=max((len(ruled_out) if better is None else better) - MOST_RULED_OUT, 0),
