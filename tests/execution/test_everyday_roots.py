@@ -205,3 +205,10 @@ def test_the_variable_that_tells_two_roots_apart_is_shown():
 def test_a_root_at_a_removable_gap_is_not_passed_over_for_a_stranger():
     result = solved(["P = A*i/(1 - (1 + i)^(-n))", "grown = A*(1 + i)"], "A: 1200, n: 12, P: 100")
     assert (result["i"], result["grown"]) == (0, pytest.approx(1200)) and codes(result) == ["limit_taken"]
+
+
+def test_a_root_in_the_case_that_the_tear_cannot_see():
+    rules = ["if y > 0 then (y^2+y) = 1.19 else x = 1", "(sin((x^3-y))+x) = 4.299093038530988"]
+    result = solved(rules)
+    assert result["y"] == pytest.approx(0.7)
+    assert result["x"] + math.sin(result["x"] ** 3 - 0.7) == pytest.approx(4.299093038530988)

@@ -101,11 +101,9 @@ def scan_or_descend(pursuit: Pursuit) -> Proposals:
 
 
 def other_tears(pursuit: Pursuit) -> Proposals:
-    # A scan of one tear misses only the roots at which a step has no value, and those are few.
-    count = 24 if pursuit.has_one_tear else 64
     for other in pursuit.others:
         if not pursuit.judge.search.roots and not other.degenerate_step():
-            yield from pursuit.explored(other, count, seed=4)
+            yield from pursuit.explored(other, 64, seed=4)
 
 
 def in_256_bits(pursuit: Pursuit) -> Proposals:
