@@ -7,6 +7,7 @@ import mpmath
 import numpy as np
 import pytest
 
+from backsolve.lists.sweep import Sweep
 from small_sheets import codes, only, outcome, sheet_of, solved
 
 LAWS = {"sgn(D)*sqrt(abs(D))": 0.5, "sgn(D)*abs(D)^0.54": 0.54, "cbrt(D)": 1 / 3}
@@ -123,6 +124,14 @@ def test_a_true_zero_beside_a_tiny_constant_stays(rules):
     assert solved(rules, "h: 6.6e-34")["y"] == 0
 
 
+def test_true_zeros_beside_a_tiny_constant_need_no_full_solves(monkeypatch):
+    in_full, solve_row = [], Sweep._solve_row
+    monkeypatch.setattr(Sweep, "_solve_row", lambda *given: in_full.append(1) or solve_row(*given))
+    sheet = sheet_of(["V = k*T/q", "y = T*cos(a)"], "k: 1.38e-23, q: 1.6e-19, a: 90 deg")
+    table = sheet.solve_list({"T": np.linspace(200, 400, 40)})
+    assert table.ok and not table["y"].any() and len(in_full) == 1
+
+
 @pytest.mark.parametrize("start", ["variables", "guesses"])
 def test_a_power_flow_from_a_flat_start(start):
     """The voltages are checked by Gauss-Seidel iteration on the complex equations."""
@@ -196,3 +205,10 @@ def test_the_variable_that_tells_two_roots_apart_is_shown():
 def test_a_root_at_a_removable_gap_is_not_passed_over_for_a_stranger():
     result = solved(["P = A*i/(1 - (1 + i)^(-n))", "grown = A*(1 + i)"], "A: 1200, n: 12, P: 100")
     assert (result["i"], result["grown"]) == (0, pytest.approx(1200)) and codes(result) == ["limit_taken"]
+
+
+def test_a_root_in_the_case_that_the_tear_cannot_see():
+    rules = ["if y > 0 then (y^2+y) = 1.19 else x = 1", "(sin((x^3-y))+x) = 4.299093038530988"]
+    result = solved(rules)
+    assert result["y"] == pytest.approx(0.7)
+    assert result["x"] + math.sin(result["x"] ** 3 - 0.7) == pytest.approx(4.299093038530988)
