@@ -115,3 +115,9 @@ def test_the_count_of_missing_inputs_allows_for_rules_that_repeat_others():
 def test_check_reads_lists_and_plots(more):
     with pytest.raises(backsolve.SheetError, match="nope"):
         sheet_of("y = 2*x", "x: 1", more=more).check()
+
+
+def test_a_variable_that_only_a_condition_names_is_asked_for():
+    result = outcome(["if x > 0 then y^2 = 4 else y = 2", "y^3 + y = 10"])
+    assert (result["y"], result.status) == (2, "partial")
+    assert only(result, "too_few_inputs").remedies == ("x",)

@@ -79,8 +79,7 @@ class Pursuit:
             self.least_misfit = residual_size.min()
             self.judge.search.closest = torn.system.precise_values(points[residual_size.argmin()].tolist())
         good = torn.principal(points[descent.has_converged])
-        # A descent that stopped short may yet lead to a root, but each such try is dear.
-        nearest = np.argsort(residual_size, kind="stable")[: 3 if torn.block is self.first.block else 1]
+        nearest = np.argsort(residual_size, kind="stable")[:3]
         ordered = torn.region.likeliest_first(good) if len(good) else points[nearest]
         return torn, torn.admissible_first(torn.region.distinct(ordered))
 

@@ -1,6 +1,6 @@
 """The rank and the inverse of a Jacobian in 256 bits, which no library offers."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,34 +23,56 @@ def pivoted_inverse(
 ) -> Pivoted:
     """Gauss-Jordan with full pivoting. An entry whose effect is lost in its row's error counts as 0."""
     count, width = jacobian.shape
-    if count == width == 1:
-        effect = abs(jacobian[0, 0] * scales[0])
-        is_regular = frozen is None and is_finite(effect) and not effect * LOOSEST <= errors[0]
-        return Pivoted([0], [0], 1 / jacobian) if is_regular else Pivoted([], [], jacobian[:0, :0])
-    matrix = jacobian * scales
-    matrix[(abs(matrix) * LOOSEST <= errors[:, None]) | ~np.isfinite(matrix.astype(float))] = precise(0)
-    if frozen is not None:
-        matrix[:, frozen] = precise(0)
-    row_sizes = np.array([size or precise(1) for size in abs(matrix).max(axis=1)], object)
-    matrix = matrix / row_sizes[:, None]
-    column_sizes = np.array([size or precise(1) for size in abs(matrix).max(axis=0)], object)
-    work = np.hstack([matrix / column_sizes, np.eye(count, dtype=int).astype(object)])
+    # Each row holds only its entries that are not 0, as most are, and each product in 256 bits is dear.
+    work = [
+        {
+            column: effect
+            for column, entry in enumerate(entries)
+            if entry and column != frozen
+            if is_finite(effect := entry * scales[column]) and not abs(effect) * LOOSEST <= error
+        }
+        for entries, error in zip(jacobian.tolist(), errors, strict=True)
+    ]
+    row_sizes = [max(map(abs, entries.values()), default=1) for entries in work]
+    column_sizes: dict[int, Any] = {}
+    for entries, size in zip(work, row_sizes, strict=True):
+        for column in entries:
+            entries[column] /= size
+            column_sizes[column] = max(column_sizes.get(column, 0), abs(entries[column]))
+    sizes = np.zeros((count, width))
+    for row, entries in enumerate(work):
+        for column in entries:
+            entries[column] /= column_sizes[column]
+            sizes[row, column] = abs(float(entries[column]))
+        entries[width + row] = precise(1)
+    rows, columns = _eliminated(work, sizes, threshold)
+    inverse = [
+        [work[row].get(width + other, 0) * factor / row_sizes[other] for other in rows]
+        for row, factor in zip(rows, (scales[at] / column_sizes[at] for at in columns), strict=True)
+    ]
+    return Pivoted(rows, columns, np.array(inverse, object).reshape(len(rows), len(rows)))
+
+
+def _eliminated(
+    work: list[dict[int, Any]], sizes: np.ndarray, threshold: float
+) -> tuple[list[int], list[int]]:
+    """The rows and the columns of the pivots. `sizes` are those of the entries that may yet be one."""
     rows: list[int] = []
     columns: list[int] = []
-    sizes = np.abs(work[:, :width].astype(float))
-    for _ in range(min(count, width)):
-        row, column = map(int, np.unravel_index(sizes.argmax(), sizes.shape))
+    width = sizes.shape[1]
+    for _ in range(min(sizes.shape)):
+        row, column = divmod(int(sizes.argmax()), width)
         if sizes[row, column] <= threshold:
             break
-        # Most entries are 0, and each product in 256 bits is dear.
-        filled = np.flatnonzero(work[row])
-        work[row, filled] /= work[row, column]
-        others = np.flatnonzero(work[:, column].astype(bool) & (np.arange(count) != row))
-        work[np.ix_(others, filled)] -= np.outer(work[others, column], work[row, filled])
+        pivot = work[row].pop(column)
+        own = work[row] = {at: entry / pivot for at, entry in work[row].items()}
         rows.append(row)
-        changed = np.ix_(others, filled[filled < width])
-        sizes[changed] = np.abs(work[changed].astype(float))
-        sizes[rows] = 0
         columns.append(column)
-    inverse = work[rows][:, [width + row for row in rows]] / row_sizes[rows]
-    return Pivoted(rows, columns, inverse * (scales / column_sizes)[columns][:, None])
+        sizes[row] = sizes[:, column] = 0
+        for other, entries in enumerate(work):
+            if factor := entries.pop(column, 0):
+                for at, entry in own.items():
+                    entries[at] = entries.get(at, 0) - factor * entry
+                for at in () if other in rows else filter(width.__gt__, own):
+                    sizes[other, at] = abs(float(entries[at]))
+    return rows, columns

@@ -48,7 +48,9 @@ def descend(
     radius, residual_size = np.ones(len(points)), np.full(len(points), np.inf)
     live = np.flatnonzero(_defined(residuals, jacobians))
     residual_size[(residuals == 0).all(axis=1)] = 0
-    count = 0
+    count, is_new = 0, np.ones(len(points), bool)
+    (height, width), rank = jacobians.shape[1:], min(jacobians.shape[1:])
+    factors = [np.empty((len(points), *shape)) for shape in ((height, rank), (rank,), (rank, width))]
     while len(live) and count < iterations:
         count += 1
         x = points[live]
@@ -63,7 +65,10 @@ def descend(
             residuals[live] * weights,
         )
         residual_size[live] = np.abs(vector).max(axis=1)
-        solve = _damped_inverse(matrix, vector, radius[live])
+        # The decomposition takes most of the time, and after a refused step it is the same.
+        for kept, part in zip(factors, np.linalg.svd(matrix[is_new[live]], full_matrices=False), strict=True):
+            kept[live[is_new[live]]] = part
+        solve = _damped_inverse([part[live] for part in factors], vector, radius[live])
         step, moved_by = solve(vector), partial(_moved, x, by_ratio, scales, region)
         trial, expected = moved_by(step), vector + (matrix @ step[:, :, None])[:, :, 0]
         before, length = (vector**2).sum(axis=1), np.linalg.norm(step, axis=1)
@@ -83,7 +88,7 @@ def descend(
         radius[live] = np.where(
             better & (before - after > 0.05 * promised), np.minimum(grown, 1e3), length / 4
         )
-        moved = live[better]
+        moved, is_new[live] = live[better], better
         points[moved], residuals[moved], jacobians[moved] = (
             trial[better],
             new_residuals[better],
@@ -105,12 +110,12 @@ def _moved(points: Array, by_ratio: np.ndarray, scales: Array, region: Region, s
     return _within(points, np.where(by_ratio, grown, points + step * scales), region)
 
 
-def _damped_inverse(matrix: Array, vector: Array, radius: Array) -> Callable[[Array], Array]:
+def _damped_inverse(factors: list[Array], vector: Array, radius: Array) -> Callable[[Array], Array]:
     """From residuals to a least-squares step, damped by Moré's iteration so that this vector's is within the radius."""
-    left, singular, right = np.linalg.svd(matrix, full_matrices=False)
+    left, singular, right = factors
     singular = np.where(singular > 1e-15 * singular[:, :1], singular, 0)
     pull = singular * np.einsum("brk,br->bk", left, vector)
-    damping = np.full((len(matrix), 1), 1e-60)
+    damping = np.full((len(left), 1), 1e-60)
     for _ in range(8):
         parts = pull / (singular**2 + damping)
         length = np.linalg.norm(parts, axis=1)

@@ -73,7 +73,9 @@ class Block:
 
     @cached_property
     def cost(self) -> Cost:
-        return max(form.cost for form in {relation.form for relation in self.relations})
+        return max(
+            (form.cost for form in {relation.form for relation in self.relations}), default=Cost.SLIGHT
+        )
 
     @cached_property
     def accuracy(self) -> float:
