@@ -82,7 +82,7 @@ def test_tests_that_contradict_each_other_accept_nothing():
 
 
 def test_rows_that_threads_share_come_back_in_order(monkeypatch):
-    monkeypatch.setattr(native, "_SHARE", 1000)
+    monkeypatch.setattr(native, "_LEAST_SHARE", 1000)
     monkeypatch.setattr(native, "_cores", lambda: 4)
     column, x = Recording().put("column", data=0), np.random.default_rng(0).uniform(-1, 1, 10_007)
     doubled, refused = native.Kernel(column.recording, [2 * column, column < 0.9], 1)([x], np.empty(0))

@@ -4,7 +4,7 @@ import ctypes
 import os
 import threading
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
@@ -17,8 +17,8 @@ _MOST_OPERATIONS = 20_000
 """Past this, compiling takes longer than NumPy does for most lists."""
 _SIGNATURE = ctypes.CFUNCTYPE(None, ctypes.c_int64, *[ctypes.c_void_p] * 3)
 _ALIGNMENT = 64
-_SHARE = 10_000_000
-"""Operations times rows: the work that a thread takes at one time. It is several times that of waking one."""
+_LEAST_SHARE, _MOST_SHARE = 5_000_000, 40_000_000
+"""Operations times rows: the work that a thread takes at one time. The least is several times that of waking one."""
 _MOST_THREADS = 8
 _compiling = threading.Lock()
 
@@ -47,7 +47,8 @@ class Kernel:
         self._numbers = len(outputs) - self._masks
         assembly = Assembly(recording, [output.at for output in outputs], columns)
         text = assembly.text()
-        self._scratch, self._share = assembly.slots * LOT, max(_SHARE // len(operations), LOT)
+        self._scratch = assembly.slots * LOT
+        self._least, self._most = (max(work // len(operations), LOT) for work in (_LEAST_SHARE, _MOST_SHARE))
         try:
             from llvmlite import binding as llvm
         except (ImportError, OSError):
@@ -65,6 +66,15 @@ class Kernel:
             self._engine.finalize_object()
             self._rows = _SIGNATURE(self._engine.get_function_address("rows"))
 
+    def _shares(self, count: int, threads: int) -> Iterator[tuple[int, int]]:
+        """Ever smaller, so that the threads end together."""
+        start = 0
+        while start < count:
+            stop = start + min(max((count - start) // (2 * threads), self._least), self._most)
+            stop = count if count - stop < self._least else stop
+            yield start, stop
+            start = stop
+
     def __call__(
         self, columns: Sequence[np.ndarray], scalars: np.ndarray, into: Sequence[np.ndarray] = ()
     ) -> list[np.ndarray]:
@@ -73,14 +83,14 @@ class Kernel:
         numbers = [*into, *(np.empty(count) for _ in range(self._numbers - len(into)))]
         arrays = [*(np.ascontiguousarray(column, float) for column in columns), *numbers]
         assert count >= LOT and all(len(array) == count and array.flags.c_contiguous for array in arrays)
-        firsts, shares = [array.ctypes.data for array in arrays], max(count // self._share, 1)
-        waiting = iter([(count * at // shares, count * (at + 1) // shares) for at in range(shares)])
+        firsts, threads = [array.ctypes.data for array in arrays], min(_cores(), _MOST_THREADS)
+        waiting = iter(shares := list(self._shares(count, threads)))
         falses: dict[int, list[np.ndarray]] = {}
 
         def work() -> None:
             scratch, masks = (
                 np.zeros(self._scratch + _ALIGNMENT),
-                np.empty((self._masks, count // shares + 1), bool),
+                np.empty((self._masks, min(self._most + self._least, count)), bool),
             )
             aligned = -(-scratch.ctypes.data // _ALIGNMENT) * _ALIGNMENT
             own = [mask.ctypes.data for mask in masks]
@@ -92,7 +102,7 @@ class Kernel:
                 falses[start] = [(~mask[: stop - start]).nonzero()[0] + start for mask in masks]
 
         # A row's result does not depend on its neighbours, so the threads change no number.
-        others = [_pool().submit(work) for _ in range(min(shares, _cores(), _MOST_THREADS) - 1)]
+        others = [_pool().submit(work) for _ in range(min(len(shares), threads) - 1)]
         try:
             work()
         finally:

@@ -183,8 +183,9 @@ def _series(name: Source, value: Any) -> Series:
         if isinstance(numbers, Iterable):
             return _series(name, [str(item) for item in numbers])
         column = np.empty(0)
-    if column.ndim != 1 or not len(column) or np.isinf(column).any():
+    series = Numbers(column, unit, name)
+    if column.ndim != 1 or not len(column) or (not series.is_all_finite and np.isinf(column).any()):
         raise SheetError(
             f"the list {name.text} must be a flat sequence of 1 to {size_limits.ROWS:,} finite numbers."
         )
-    return Numbers(column, unit, name)
+    return series

@@ -10,6 +10,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, TypeVar
 
+import numpy as np
+
 from backsolve.diagnostics import Diagnostic, Source
 from backsolve.files.nodes import YamlNode
 from backsolve.files.numerals import DecimalMark
@@ -81,6 +83,10 @@ class Numbers:
     source: Source
     others: tuple[tuple[Single, list[int]], ...] = ()
     """From a file: choices, complex values, and amounts in another unit, each with the rows that hold it."""
+
+    @cached_property
+    def is_all_finite(self) -> bool:
+        return bool(np.isfinite(self.values).all())
 
 
 Series = Range | Array | Numbers

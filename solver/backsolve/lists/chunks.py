@@ -50,7 +50,8 @@ def solve_chunks(
 ) -> Iterator[Chunk]:
     """The rows are also written into `whole`, if there is one."""
     count = len(columns)
-    task = replace(task, is_long=count >= FEWEST_COMPILED)
+    may_have_blanks = any(column.may_have_blanks for column in columns.lists.values())
+    task = replace(task, is_long=count >= FEWEST_COMPILED, may_have_blanks=may_have_blanks)
 
     def part(rows: Run) -> Part:
         with calculating():

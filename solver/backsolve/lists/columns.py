@@ -33,6 +33,7 @@ class Listed:
 
     unit: Unit
     values: Array
+    may_have_blanks: bool = True
 
     def __len__(self) -> int:
         return len(self.values)
@@ -49,6 +50,7 @@ class Spaced:
     stop: float
     count: int
     logarithmic: bool
+    may_have_blanks = False
 
     def __len__(self) -> int:
         return self.count
@@ -228,9 +230,8 @@ def _column(
                 f"{name.text} is a choice. List it by name, from: {', '.join(variable.choices)}.",
                 series.source,
             )
-        return Listed(
-            book.unit_for(family_of(key), series.unit, book.position(layer), series.source), series.values
-        )
+        unit = book.unit_for(family_of(key), series.unit, book.position(layer), series.source)
+        return Listed(unit, series.values, not series.is_all_finite)
     if not isinstance(series, Range):
         return Listed(unit, np.array([unit.from_si(in_si(item)) for item in series.items]))
     start, stop = (unit.from_si(in_si(end)) for end in (series.start, series.stop))

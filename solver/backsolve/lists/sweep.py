@@ -48,6 +48,7 @@ class Task:
     """A case may follow a lone root even where no test rules out a rival."""
     is_long: bool = False
     """True of a list that is worth compiling."""
+    may_have_blanks: bool = True
 
     @property
     def most_at_once(self) -> int:
@@ -95,7 +96,8 @@ class Sweep:
 
     def _by_blanks(self) -> list[tuple[frozenset[str], Run]]:
         """Rows grouped by which listed variables they leave to be solved for."""
-        gaps = {key: np.isnan(values) for key, values in self._listed.items() if np.isnan(values.min())}
+        listed = self._listed.items() if self._task.may_have_blanks else ()
+        gaps = {key: gap for key, values in listed if (gap := np.isnan(values)).any()}
         if not gaps:
             return [(frozenset(), range(len(self._numbers)))]
         patterns, group = np.unique(np.stack(list(gaps.values()), axis=1), axis=0, return_inverse=True)
