@@ -27,21 +27,26 @@ class Instruction(NamedTuple):
         return self.data.primitive if self.data else PRIMITIVES[self.kind]
 
 
+Code = tuple[list[str], list[tuple[int, ...]], list[Any]]
+"""Instructions field by field, as a tuple for each would burden the garbage collector."""
+
+
 class Writer:
     """Instructions in order, each just once."""
 
     def __init__(self, arity: int) -> None:
         self._arity = arity
         self._registers: dict[Hashable, int] = {}
-        self.code: list[tuple[str, tuple[int, ...], Any]] = []
+        self.code: Code = [], [], []
 
     def put(self, kind: str, args: tuple[int, ...], data: Any = None) -> int:
         # A fraction is slow to hash.
-        item = kind, args, data
-        key = data.as_integer_ratio() if type(data) is Fraction else item
+        key = data.as_integer_ratio() if type(data) is Fraction else (kind, args, data)
         if (register := self._registers.get(key)) is None:
-            register = self._registers[key] = self._arity + len(self.code)
-            self.code.append(item)
+            register = self._registers[key] = self._arity + len(self._registers)
+            self.code[0].append(kind)
+            self.code[1].append(args)
+            self.code[2].append(data)
         return register
 
     def emit(self, node: Node) -> int:

@@ -43,7 +43,6 @@ class Tape:
     def __init__(self, outputs: Sequence[Node], arity: int) -> None:
         self.arity, writer = arity, Writer(arity)
         self.outputs, self._code = list(map(writer.emit, outputs)), writer.code
-        """The instructions as plain tuples, which the garbage collector need not follow."""
         self._programs: dict[Arithmetic, tuple[list[Any], list[Any], list[tuple[int, ...]]]] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -66,18 +65,17 @@ class Tape:
 
     @cached_property
     def instructions(self) -> list[Instruction]:
-        return [_new(Instruction, item) for item in self._code]
+        return list(map(Instruction, *self._code))
 
     @cached_property
     def primitives(self) -> frozenset[Primitive]:
-        kinds = {(kind, data) for kind, args, data in self._code if args}
+        kinds = {(kind, data) for kind, args, data in zip(*self._code, strict=True) if args}
         return frozenset(Instruction(kind, (), data).primitive for kind, data in kinds)
 
     def _program(self, arithmetic: Arithmetic) -> Iterator[_Step]:
-        """Kept as three lists, as a tuple for each step would burden the garbage collector."""
         if (program := self._programs.get(arithmetic)) is None:
-            heads, functions, _ = program = [], [], [args for _, args, _ in self._code]
-            for kind, args, data in self._code:
+            heads, functions, _ = program = [], [], self._code[1]
+            for kind, args, data in zip(*self._code, strict=True):
                 if args:
                     heads.append(primitive := data.primitive if data else PRIMITIVES[kind])
                     functions.append(primitive.within(arithmetic))

@@ -72,7 +72,7 @@ class ModelBuilder:
         }
         self._members = self._collect_keys()
         self._expressions = dict(self._formula_patterns())
-        self._uses = [item for statement in self._statements for item in statement.patterns().items()]
+        self._uses = [item for statement in self._statements for item in statement.patterns()]
         patterns = [pattern for pattern, _ in self._uses]
         patterns += [pattern for pattern, _ in self._expressions.values()]
         patterns += self._expander.procedures.patterns if self._expander.has_functions else []

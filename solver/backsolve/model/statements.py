@@ -24,12 +24,14 @@ class Statement(NamedTuple):
     is_swept: bool = False
     """Each slot holds elements of one array, or one variable, in all the uses."""
 
-    def patterns(self) -> dict[Pattern, list[tuple[str, ...]]]:
+    def patterns(self) -> list[tuple[Pattern, list[tuple[str, ...]]]]:
         """Each with its uses."""
         found = defaultdict(list, {tuple(map(family_of, self.uses[0])): self.uses} if self.is_swept else {})
         for keys in () if self.is_swept else self.uses:
             found[tuple(map(family_of, keys))].append(keys)
-        return {Pattern.of(self.shape, names, self.source, self.using): uses for names, uses in found.items()}
+        return [
+            (Pattern.of(self.shape, names, self.source, self.using), uses) for names, uses in found.items()
+        ]
 
 
 class Tree(NamedTuple):
