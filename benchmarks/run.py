@@ -88,7 +88,7 @@ def bratu(count):
 def large_block():
     first = seconds(lambda: bratu(10_000))
     np.testing.assert_allclose(bratu(10_000), peers.bratu_by_casadi(10_000), rtol=1e-6)
-    times = race(lambda: bratu(10_000), lambda: peers.bratu_by_casadi(10_000))
+    times = race(lambda: bratu(10_000), lambda: peers.bratu_by_casadi(10_000), rounds=15)
     yield Row("Bratu, 10,000 unknowns, load and solve", "CasADi, as one vector rule", *times, 1, first)
 
 
@@ -109,7 +109,7 @@ def dense_block():
 
     first = seconds(ours)
     np.testing.assert_allclose(ours(), np.linalg.solve(matrix, sides)[0], rtol=1e-9)
-    times = race(ours, lambda: python("-c", "import numpy, yaml"))
+    times = race(ours, lambda: python("-c", "import numpy, yaml"), rounds=15)
     yield Row("100 dense linear rules, load and solve", "importing numpy, yaml", *times, 2, first)
 
 
