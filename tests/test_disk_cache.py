@@ -85,8 +85,15 @@ def test_runs_at_once_agree_and_see_an_edit_to_an_included_file(folder, tmp_path
     assert {path.suffix for path in folder.iterdir()} == {".json", ".pickle"}
 
 
+def test_only_the_latest_objects_are_kept(folder, monkeypatch):
+    monkeypatch.setattr(disk_cache, "_MOST_OBJECTS", 2)
+    for age, key in enumerate("abc", 1):
+        disk_cache.keep_object(key, key)
+        os.utime(disk_cache._object_path(key), (age, age))
+    assert list(map(disk_cache.recall_object, "abc")) == [None, "b", "c"]
+
+
 def test_an_object_is_read_only_under_its_own_key_and_from_the_same_code(folder, monkeypatch):
-    monkeypatch.setattr(disk_cache, "_MOST_OBJECTS", 1)
     disk_cache.keep_object("key", {1: "σ"})
     assert (disk_cache.recall_object("key"), disk_cache.recall_object("other")) == ({1: "σ"}, None)
     monkeypatch.setattr(disk_cache, "_sources", lambda folder: [("edited.py", 1, 1)])

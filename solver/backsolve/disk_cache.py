@@ -98,7 +98,7 @@ def _object_path(key: str) -> Path | None:
     """Windows does not tell whose a file is, so there only the user's own folder is trusted."""
     if not (folder := _cache_folder()) or (sys.platform == "win32" and os.environ.get(_SWITCH)):
         return None
-    return folder / f"object{zlib.crc32(key.encode(errors='replace')) % _MOST_OBJECTS}.pickle"
+    return folder / f"object-{hashlib.sha256(ascii(key).encode()).hexdigest()[:16]}.pickle"
 
 
 def _sources(folder: str) -> Iterator[tuple[str, int, int]]:
@@ -133,3 +133,6 @@ def keep_object(key: str, value: object) -> None:
         with suppress(Exception):  # pickle has no one way to refuse
             body = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
             _write(path, _seal(key, body) + body)
+            others = (other for other in path.parent.glob("object-*.pickle") if other != path)
+            for old in sorted(others, key=os.path.getmtime, reverse=True)[_MOST_OBJECTS - 1 :]:
+                old.unlink()
