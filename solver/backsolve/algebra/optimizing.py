@@ -143,8 +143,10 @@ class _Rewriting:
         name, args, _ = old.operations[at]
         if name == "add":
             return _added(*map(self._terms, args))
-        value, factor = args[::-1] if name == "multiply" and old.varies[args[1]] else (*args, at)[:2]
-        if name in ("multiply", "divide") and not old.varies[factor]:
+        if name in ("multiply", "divide"):
+            value, factor = args[::-1] if name == "multiply" and old.varies[args[1]] else args
+            if old.varies[factor]:
+                return None
             return {
                 key: self._new.apply(name, own, self._symbol(factor))
                 for key, own in self._terms(value).items()

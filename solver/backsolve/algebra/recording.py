@@ -98,14 +98,10 @@ class Recording:
             return self.apply("where", mask, yes, no)
         if yes.at == no.at:
             return yes
-        parts = [mask & yes, ~mask & no]
+        if yes.constant is False or no.constant is False:
+            return self.apply("bitwise_or", mask & yes, ~mask & no)
         # As a conjunction where that is as short, since then each part can be taken as a test of its own.
-        is_either = yes.constant is False or no.constant is False
-        return (
-            self.apply("bitwise_or", *parts)
-            if is_either
-            else self.apply("bitwise_and", ~mask | yes, mask | no)
-        )
+        return self.apply("bitwise_and", ~mask | yes, mask | no)
 
     def _chosen(self, mask: "Symbol", yes: "Symbol", no: "Symbol") -> "Symbol | None":
         if mask.constant is not None or yes.at == no.at:

@@ -112,7 +112,7 @@ class March:
 
     def _misses(self, piece: Callable[[Any], Array], mark: float, step: float, absolute: Array) -> bool:
         before, states, after = piece(mark + 1e-4 * step * np.array([-1, 0, 1])).T
-        rates = np.array(self._stepper.values(self._stepper.registers(self._moving(mark, states))))
+        rates = np.array(self._stepper.at(self._moving(mark, states)))
         off = abs(rates * step - (after - before) / 2e-4)
         return bool((off > _UNSEEN * (self._tolerance.relative * abs(states) + absolute)).any())
 

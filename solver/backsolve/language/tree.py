@@ -86,20 +86,19 @@ def walk(root: Node) -> Iterator[Node]:
             stack += args[::-1]
 
 
-def kinds_in(root: Node) -> frozenset[str]:
-    level, kinds = [root], set[str]()
+def _levels(root: Node) -> Iterator[list[Node]]:
+    level = [root]
     while level:
-        kinds.update(map(_KIND, level))
+        yield level
         level = list(chain.from_iterable(map(_ARGS, level)))
-    return frozenset(kinds)
+
+
+def kinds_in(root: Node) -> frozenset[str]:
+    return frozenset(map(_KIND, chain.from_iterable(_levels(root))))
 
 
 def depth(root: Node) -> int:
-    level, count = [root], 0
-    while level:
-        level = list(chain.from_iterable(map(_ARGS, level)))
-        count += 1
-    return count
+    return sum(1 for _ in _levels(root))
 
 
 def leaves(root: Node, kind: str) -> list[Any]:

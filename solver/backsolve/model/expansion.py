@@ -155,7 +155,7 @@ class Expander:
                 )
             shape, keys = abstracted(tree)
             # A long shape is slow to hash, and a lone statement need not be told from others.
-            alike = Tree(shape, source, using) if side or trees[1:] else None
+            alike = Tree(shape, source, using) if side or len(trees) > 1 else None
             found.setdefault(alike, Statement(shape, [], source, using)).uses.append(keys)
         return list(found.values())
 
